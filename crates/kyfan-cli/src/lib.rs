@@ -1,0 +1,1 @@
+//! The kyfan command: solves markets, games and complementarity problems from files.

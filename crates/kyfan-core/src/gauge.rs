@@ -1,0 +1,205 @@
+//! The test for a solution, which knows nothing of the method that found the point.
+//!
+//! The relative residual compares each component's unbalanced force with the size of the terms
+//! that make up that component of `F`. Those sizes are measured at the point itself, so that
+//! neither the units nor the start can loosen the test.
+
+use crate::vector::{jitter, map_pairs, max_distance, max_norm};
+use crate::{Form, Oracle, Problem, Result, Tolerance};
+
+/// A variable at zero is treated as having this share of the largest variable's size.
+const SMALLEST_LENGTH: f64 = 1e-4;
+/// The share of `|F|` that counts as a term. The constraints carry the rest, however large.
+const CARRIED_FORCE: f64 = 1e-4;
+/// The range of a component's scale, as multiples of the net force scale. The ceiling keeps huge
+/// terms that cancel, as they do along a ray of a problem with no solution, from hiding a residual.
+const SCALE_RANGE: (f64, f64) = (1e-5, 1e2);
+/// The floor of a scale, as a share of `|F|`, where the set passes rounding between components.
+const COUPLED_FLOOR: f64 = 1e-3;
+/// The length scale at the origin, where the point has none to offer.
+const LENGTH_AT_ORIGIN: f64 = 1e-6;
+const PROBE_STEP: f64 = 1e-6;
+const RANDOM_PROBES: u64 = 2;
+
+/// How far a point is from being a solution.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Assessment {
+    residual: f64,
+    relative_residual: Option<f64>,
+    worst: Option<usize>,
+}
+
+impl Assessment {
+    #[doc(hidden)]
+    pub fn new(residual: f64, relative_residual: Option<f64>, worst: Option<usize>) -> Self {
+        Self { residual, relative_residual, worst }
+    }
+
+    /// The assessment of a point at which `F` or the projection is undefined.
+    #[doc(hidden)]
+    pub fn undefined() -> Self {
+        Self::new(f64::INFINITY, None, None)
+    }
+
+    /// The max norm of `x - P_C(x - F(x))`, or of `x - prox(1, x, x)` where `f` is not smooth.
+    pub fn residual(&self) -> f64 {
+        self.residual
+    }
+
+    /// The largest unbalanced force in any component, as a share of that component's terms.
+    /// `None` under an absolute tolerance, which does not need it.
+    pub fn relative_residual(&self) -> Option<f64> {
+        self.relative_residual
+    }
+
+    /// The variable that is furthest from passing; `None` if there is no error at all.
+    pub fn worst(&self) -> Option<usize> {
+        self.worst
+    }
+
+    /// Whether the point counts as a solution. A NaN never does.
+    pub fn passes(&self, tolerance: Tolerance) -> bool {
+        self.measure(tolerance) <= tolerance.value()
+    }
+
+    /// The number that `tolerance` applies to.
+    #[doc(hidden)]
+    pub fn measure(&self, tolerance: Tolerance) -> f64 {
+        match tolerance {
+            Tolerance::Absolute(_) => self.residual,
+            Tolerance::Relative(_) => self.relative_residual.unwrap_or(f64::INFINITY),
+        }
+    }
+}
+
+/// Measures points against a tolerance, through an oracle. It allocates only when it is made.
+#[derive(Debug)]
+pub struct Gauge {
+    tolerance: Tolerance,
+    /// The step of the natural map; `None` until the scales have been measured.
+    step: Option<f64>,
+    scales: Vec<f64>,
+    force: Vec<f64>,
+    trial: Vec<f64>,
+    image: Vec<f64>,
+}
+
+/// Whether the residual needs a prox of `f` itself, having no gradient to go by.
+fn lacks_gradient(problem: &Problem) -> bool {
+    matches!(problem.form(), Form::General(bifunction) if !bifunction.is_smooth())
+}
+
+/// The largest of `sizes` and its index, with NaN above all.
+fn largest(sizes: impl Iterator<Item = f64>) -> (f64, Option<usize>) {
+    let top = sizes.map(f64::abs).enumerate().max_by_key(|(_, size)| size.to_bits());
+    top.map_or((0.0, None), |(i, size)| (size, (size != 0.0).then_some(i)))
+}
+
+impl Gauge {
+    /// A gauge for points with `dim` coordinates.
+    pub fn new(dim: usize, tolerance: Tolerance) -> Self {
+        let scales = vec![0.0; if matches!(tolerance, Tolerance::Relative(_)) { dim } else { 0 }];
+        Self {
+            tolerance,
+            step: None,
+            scales,
+            force: vec![0.0; dim],
+            trial: vec![0.0; dim],
+            image: vec![0.0; dim],
+        }
+    }
+
+    /// Assesses `x` afresh. A relative tolerance costs three more evaluations, near `x`.
+    pub fn assess(&mut self, oracle: &mut dyn Oracle, x: &[f64]) -> Result<Assessment> {
+        crate::check_len("the point", self.force.len(), x.len())?;
+        oracle.forget();
+        oracle.gradient(x, &mut self.force)?;
+        self.natural_map(oracle, 1.0, x)?;
+        let (residual, worst) = largest(x.iter().zip(&self.image).map(|(x, image)| x - image));
+        if let Tolerance::Absolute(_) = self.tolerance {
+            return Ok(Assessment::new(residual, None, worst));
+        }
+        let step = self.measure_scales(oracle, x)?;
+        let (relative, worst) = self.relative_residual(oracle, step, x)?;
+        Ok(Assessment::new(residual, Some(relative), worst))
+    }
+
+    /// The number that the tolerance applies to, from the scales of the latest assessment and
+    /// whatever the oracle remembers. Good for deciding when to [`assess`](Self::assess), never
+    /// for saying "solved".
+    pub fn estimate(&mut self, oracle: &mut dyn Oracle, x: &[f64]) -> Result<f64> {
+        oracle.gradient(x, &mut self.force)?;
+        if let Tolerance::Absolute(_) = self.tolerance {
+            self.natural_map(oracle, 1.0, x)?;
+            return Ok(max_distance(x, &self.image));
+        }
+        let step = match self.step {
+            Some(step) => step,
+            None => self.measure_scales(oracle, x)?,
+        };
+        Ok(self.relative_residual(oracle, step, x)?.0)
+    }
+
+    /// Leaves in `image` where a projected step of this length takes `x`.
+    fn natural_map(&mut self, oracle: &mut dyn Oracle, step: f64, x: &[f64]) -> Result<()> {
+        if lacks_gradient(oracle.problem()) {
+            return oracle.prox(step, x, x, &mut self.image, None);
+        }
+        map_pairs(&mut self.trial, x, &self.force, |x, force| x - step * force);
+        oracle.backward(step, &self.trial, &mut self.image)
+    }
+
+    fn relative_residual(
+        &mut self,
+        oracle: &mut dyn Oracle,
+        step: f64,
+        x: &[f64],
+    ) -> Result<(f64, Option<usize>)> {
+        self.natural_map(oracle, step, x)?;
+        let moves = x.iter().zip(&self.image).map(|(x, image)| x - image);
+        Ok(largest(moves.zip(&self.scales).map(|(moved, scale)| moved / (step * scale))))
+    }
+
+    /// Sizes the terms of each component of `F` from how it answers small moves, and returns the
+    /// step that turns forces into lengths.
+    fn measure_scales(&mut self, oracle: &mut dyn Oracle, x: &[f64]) -> Result<f64> {
+        let length = Some(max_norm(x)).filter(|&length| length > 0.0).unwrap_or(LENGTH_AT_ORIGIN);
+        // A subgradient jumps, and a short probe would mistake the jump for a steep slope.
+        let probe_step = if lacks_gradient(oracle.problem()) { 1.0 } else { PROBE_STEP };
+        let mut net = 0.0;
+        self.scales.fill(0.0);
+        for round in 0..=RANDOM_PROBES {
+            for (i, (trial, &x)) in self.trial.iter_mut().zip(x).enumerate() {
+                let direction =
+                    if round == 0 { -x } else { jitter(i, round) * (x.abs() + SMALLEST_LENGTH * length) };
+                *trial = x + probe_step * direction;
+            }
+            if let Some((lower, upper)) = oracle.problem().set().bounds() {
+                for (i, trial) in self.trial.iter_mut().enumerate() {
+                    if !(lower[i]..=upper[i]).contains(trial) {
+                        *trial = crate::vector::clamp(2.0 * x[i] - *trial, lower[i], upper[i]);
+                    }
+                }
+            }
+            // Where a probe leaves the domain of F, the scales stay smaller and the test stricter.
+            if oracle.gradient(&self.trial, &mut self.image).is_ok() {
+                for ((scale, probed), force) in self.scales.iter_mut().zip(&self.image).zip(&self.force) {
+                    *scale = scale.max((probed - force).abs() / probe_step);
+                }
+                if round == 0 {
+                    net = max_norm(&self.scales);
+                }
+            }
+        }
+        let (force, terms) = (max_norm(&self.force), max_norm(&self.scales));
+        let net = Some(net.max(CARRIED_FORCE * force)).filter(|&net| net > 0.0).unwrap_or(terms);
+        // With no force at all, only the distance from the set is left to measure, at any step.
+        let net = if net > length * 1e-290 { net } else { length };
+        let coupled = oracle.problem().set().bounds().is_none() || lacks_gradient(oracle.problem());
+        let floor = if coupled { COUPLED_FLOOR * net.max(force) } else { SCALE_RANGE.0 * net };
+        for (scale, force) in self.scales.iter_mut().zip(&self.force) {
+            *scale = (*scale + CARRIED_FORCE * force.abs()).min(SCALE_RANGE.1 * net).max(floor);
+        }
+        Ok(*self.step.insert(length / net))
+    }
+}

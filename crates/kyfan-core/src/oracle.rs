@@ -1,0 +1,53 @@
+use crate::{Problem, Result};
+
+/// All that a method may ask of a problem.
+///
+/// `prox(step, u, c; K)` is the `y` in `K` that minimises `step f(u, y) + |y - c|^2 / 2`, where `f`
+/// includes the problem's convex term. Outputs never alias inputs. A value of `F` that is not
+/// finite is [`Error::Undefined`](crate::Error::Undefined).
+pub trait Oracle {
+    /// The problem that the oracle answers for.
+    fn problem(&self) -> &Problem;
+
+    /// Writes `prox(step, u, center; C)`.
+    ///
+    /// `normal` receives `center - step v - out`, a normal vector of `C` at `out`, where `v` is a
+    /// subgradient of `f(u, .)` at `out`. It is exactly zero where no constraint is active.
+    fn prox(
+        &mut self,
+        step: f64,
+        u: &[f64],
+        center: &[f64],
+        out: &mut [f64],
+        normal: Option<&mut [f64]>,
+    ) -> Result<()>;
+
+    /// Writes `prox(step, u, center; T)` for `T = {x : <normal, x - through> <= 0}`, which is the
+    /// whole space if `normal` is zero.
+    fn prox_half_space(
+        &mut self,
+        step: f64,
+        u: &[f64],
+        center: &[f64],
+        normal: &[f64],
+        through: &[f64],
+        out: &mut [f64],
+    ) -> Result<()>;
+
+    /// `D(a, b, c) = f(a, c) - f(a, b) - f(b, c)`, computed so that it does not cancel; zero if it
+    /// is below its own rounding error.
+    fn defect(&mut self, a: &[f64], b: &[f64], c: &[f64]) -> Result<f64>;
+
+    /// Writes `F(x)`: a subgradient of `f(x, .)` at `x`, without the convex term.
+    fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<()>;
+
+    /// Writes the `y` in `C` that minimises `step g(y) + |y - center|^2 / 2`, for the convex term
+    /// `g`. Without a term, or with a `step` of zero, that is the projection.
+    fn backward(&mut self, step: f64, center: &[f64], out: &mut [f64]) -> Result<()>;
+
+    /// Drops remembered values of `F`, so that the next answers are computed afresh.
+    fn forget(&mut self) {}
+
+    /// The evaluations of `F`, or products with a matrix, so far.
+    fn evaluations(&self) -> u64;
+}

@@ -1,0 +1,1 @@
+//! Problem files, matrices and the AMPL formats for kyfan.

@@ -1,0 +1,1 @@
+//! Fair comparisons and tuning of methods for equilibrium problems.

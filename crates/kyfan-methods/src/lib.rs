@@ -1,0 +1,1 @@
+//! Extragradient, golden ratio and proximal methods for equilibrium problems, under one driver.

@@ -1,0 +1,1 @@
+//! Formulas with exact derivatives, games and markets as equilibrium problems.

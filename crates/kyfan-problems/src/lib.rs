@@ -1,0 +1,1 @@
+//! Seeded generators and classic equilibrium problems with known solutions.

@@ -1,0 +1,1 @@
+//! Prox oracles and polyhedra for equilibrium problems.

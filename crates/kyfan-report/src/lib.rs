@@ -1,0 +1,1 @@
+//! Tables, figures and pages from the run records of equilibrium methods.

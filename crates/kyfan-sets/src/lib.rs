@@ -1,0 +1,1 @@
+//! Convex sets with exact projections, in weighted inner products.

@@ -1,0 +1,1 @@
+//! A tuning-free solver for equilibrium problems that certifies its answers.

@@ -1,0 +1,1 @@
+//! A solver for equilibrium problems: variational inequalities, complementarity, games and markets.
