@@ -137,6 +137,79 @@ pub fn map_pairs(out: &mut [f64], a: &[f64], b: &[f64], combine: impl Fn(f64, f6
     );
 }
 
+/// `out[i] = combine(the entries i of the inputs)`, in one pass.
+#[inline(always)]
+pub fn map_many<const N: usize>(out: &mut [f64], inputs: [&[f64]; N], combine: impl Fn([f64; N]) -> f64) {
+    vectorized(
+        #[inline(always)]
+        || {
+            let (chunks, rest) = out.as_chunks_mut::<8>();
+            let done = 8 * chunks.len();
+            for (c, out) in chunks.iter_mut().enumerate() {
+                let block = block_of(&inputs, 8 * c);
+                for k in 0..8 {
+                    out[k] = combine(column_of(&block, k));
+                }
+            }
+            for (k, out) in rest.iter_mut().enumerate() {
+                *out = combine(column_of(&inputs, done + k));
+            }
+        },
+    );
+}
+
+/// The `K` sums of `weights[i] * terms(the entries i of the inputs)`, in one pass.
+#[inline(always)]
+pub fn sum_many<const N: usize, const K: usize>(
+    weights: Option<&[f64]>,
+    inputs: [&[f64]; N],
+    terms: impl Fn([f64; N]) -> [f64; K],
+) -> [f64; K] {
+    let (len, mut sums) = (inputs[0].len(), [0.0; K]);
+    let lanes = vectorized(
+        #[inline(always)]
+        || {
+            let mut lanes = [[0.0; 8]; K];
+            for c in 0..len / 8 {
+                let block = block_of(&inputs, 8 * c);
+                let [weight] = weights.map_or([[1.0; 8]], |weights| block_of(&[weights], 8 * c));
+                for k in 0..8 {
+                    let terms = terms(column_of(&block, k));
+                    for s in 0..K {
+                        lanes[s][k] += weight[k] * terms[s];
+                    }
+                }
+            }
+            // Without this barrier the vectoriser pairs up the sums instead of the lanes.
+            std::hint::black_box(lanes)
+        },
+    );
+    for i in len / 8 * 8..len {
+        let (weight, terms) = (weights.map_or(1.0, |weights| weights[i]), terms(column_of(&inputs, i)));
+        (0..K).for_each(|s| sums[s] += weight * terms[s]);
+    }
+    std::array::from_fn(|s| total(lanes[s]) + sums[s])
+}
+
+/// Eight entries of each input, from `first` on.
+#[inline(always)]
+fn block_of<const N: usize>(inputs: &[&[f64]; N], first: usize) -> [[f64; 8]; N] {
+    let mut block = [[0.0; 8]; N];
+    for j in 0..N {
+        block[j].copy_from_slice(&inputs[j][first..first + 8]);
+    }
+    block
+}
+
+#[inline(always)]
+fn column_of<const N: usize>(rows: &[impl AsRef<[f64]>; N], i: usize) -> [f64; N] {
+    let mut column = [0.0; N];
+    for j in 0..N {
+        column[j] = rows[j].as_ref()[i];
+    }
+    column
+}
+
 /// `value` clamped to `[lower, upper]`. Keeps a NaN, never panics, and compiles to two instructions.
 #[inline(always)]
 pub fn clamp(value: f64, lower: f64, upper: f64) -> f64 {

@@ -1,0 +1,108 @@
+use std::sync::Arc;
+
+use kyfan_core::vector::{first_non_finite, sum_many};
+use kyfan_core::{Error, Operator, Result, Space};
+
+/// An operator that remembers its values at the two points last asked for.
+pub(crate) struct Memo {
+    operator: Arc<dyn Operator>,
+    /// The latest first.
+    slots: [Slot; 2],
+    evaluations: u64,
+}
+
+#[derive(Default)]
+struct Slot {
+    valid: bool,
+    point: Vec<f64>,
+    value: Vec<f64>,
+}
+
+impl Slot {
+    fn holds(&self, x: &[f64]) -> bool {
+        // Whole blocks compare without a branch, and most mismatches show in the first.
+        let same = |(a, b): (&[f64], &[f64])| {
+            a.iter().zip(b).fold(0, |differ, (a, b)| differ | (a.to_bits() ^ b.to_bits())) == 0
+        };
+        self.valid
+            && kyfan_core::vector::vectorized(
+                #[inline(always)]
+                || {
+                    for pair in self.point.chunks(256).zip(x.chunks(256)) {
+                        if !same(pair) {
+                            return false;
+                        }
+                    }
+                    true
+                },
+            )
+    }
+}
+
+pub(crate) fn check_defined(value: &[f64]) -> Result<()> {
+    first_non_finite(value).map_or(Ok(()), |component| Err(Error::Undefined { component }))
+}
+
+/// `<at_a - at_b, c - b>`, or zero if that is below its rounding error.
+pub(crate) fn pairing(space: &Space, at_a: &[f64], at_b: &[f64], b: &[f64], c: &[f64]) -> f64 {
+    let [sum, size] = sum_many(space.weights(), [at_a, at_b, b, c], |[at_a, at_b, b, c]| {
+        [(at_a - at_b) * (c - b), (at_b * (c - b)).abs()]
+    });
+    if sum.abs() <= 4.0 * f64::EPSILON * size { 0.0 } else { sum }
+}
+
+impl Memo {
+    pub(crate) fn new(operator: Arc<dyn Operator>) -> Self {
+        Self { operator, slots: Default::default(), evaluations: 0 }
+    }
+
+    /// The value at `x`, which is then the latest.
+    pub(crate) fn at(&mut self, x: &[f64]) -> Result<&[f64]> {
+        if !self.slots[0].holds(x) {
+            self.slots.swap(0, 1);
+            let slot = &mut self.slots[0];
+            if !slot.holds(x) {
+                slot.valid = false;
+                slot.point.clear();
+                slot.point.extend_from_slice(x);
+                slot.value.resize(x.len(), 0.0);
+                self.evaluations += 1;
+                self.operator.apply(x, &mut slot.value);
+                check_defined(&slot.value)?;
+                slot.valid = true;
+            }
+        }
+        Ok(&self.slots[0].value)
+    }
+
+    /// Writes the value at `x`, and leaves the memory as it is.
+    pub(crate) fn peek(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
+        if let Some(slot) = self.slots.iter().find(|slot| slot.holds(x)) {
+            out.copy_from_slice(&slot.value);
+            return Ok(());
+        }
+        self.evaluations += 1;
+        self.operator.apply(x, out);
+        check_defined(out)
+    }
+
+    /// `<F(a) - F(b), c - b>`.
+    pub(crate) fn defect(&mut self, space: &Space, a: &[f64], b: &[f64], c: &[f64]) -> Result<f64> {
+        if !(self.slots[0].holds(b) && self.slots[1].holds(a)) {
+            self.at(a)?;
+            if self.slots[0].holds(b) {
+                return Ok(0.0);
+            }
+            self.at(b)?;
+        }
+        Ok(pairing(space, &self.slots[1].value, &self.slots[0].value, b, c))
+    }
+
+    pub(crate) fn forget(&mut self) {
+        self.slots.iter_mut().for_each(|slot| slot.valid = false);
+    }
+
+    pub(crate) fn evaluations(&self) -> u64 {
+        self.evaluations
+    }
+}
