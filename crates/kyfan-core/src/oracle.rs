@@ -45,6 +45,12 @@ pub trait Oracle {
     /// `g`. Without a term, or with a `step` of zero, that is the projection.
     fn backward(&mut self, step: f64, center: &[f64], out: &mut [f64]) -> Result<()>;
 
+    /// Writes the `x` in `C` with `f(x, y) + <x - center, y - x> / step >= 0` for all `y` in `C`, if
+    /// the oracle has a direct way to it, and returns whether it has.
+    fn resolvent(&mut self, _step: f64, _center: &[f64], _out: &mut [f64]) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Drops remembered values of `F`, so that the next answers are computed afresh.
     fn forget(&mut self) {}
 
