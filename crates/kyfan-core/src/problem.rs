@@ -64,6 +64,12 @@ impl Problem {
         })
     }
 
+    /// Replaces the bifunction, and keeps the set, the convex term, the space and the start.
+    pub fn with_form(self, form: Form) -> Result<Self> {
+        check_len("the bifunction", self.dim(), form.dim())?;
+        Ok(Self { form, ..self })
+    }
+
     /// Sets the convex term `g`, which is zero by default.
     pub fn with_term(self, term: impl ConvexTerm + 'static) -> Result<Self> {
         if let Some(l1) = term.as_l1() {

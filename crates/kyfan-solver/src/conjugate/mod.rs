@@ -1,0 +1,123 @@
+//! Projected conjugate gradients for an affine operator over a box, after Polonsky and Keer (1999).
+//!
+//! The active set changes freely from step to step and the directions are not restarted, so it is
+//! found at almost no cost beyond that of one linear solve. Nothing proves that this converges: it
+//! runs for as long as it promises to beat factorising, and then hands its best point on.
+
+mod model;
+mod passes;
+mod single;
+
+use kyfan_core::vector::{add_scaled, max_norm};
+use kyfan_core::{Affine, Status, Tolerance};
+
+use model::Model;
+use passes::Iterate;
+
+use crate::run::{Flow, Run, Stop};
+use crate::system::System;
+
+/// The iterations between two looks at the rate of progress.
+const REVIEW: usize = 16;
+
+/// Improves `x`, which lies in the box of `system`. Returns whether the method suited the matrix.
+pub(crate) fn conjugate(run: &mut Run, system: &System, affine: &Affine, x: &mut [f64]) -> Flow<bool> {
+    let (n, diagonal, threads) = (x.len(), affine.matrix().diagonal(), run.threads.clone());
+    if !diagonal.iter().all(|&entry| entry > 0.0) {
+        return Ok(false);
+    }
+    let (mut model, start) = (Model::new(affine.matrix(), &diagonal, &threads), x.to_vec());
+    let mut iterate = Iterate {
+        x,
+        force: vec![0.0; n],
+        direction: vec![0.0; n],
+        response: vec![0.0; n],
+        inverse_diagonal: diagonal.into_iter().map(f64::recip).collect(),
+        lower: &system.lower,
+        upper: &system.upper,
+        threads: &threads,
+    };
+    let outcome = descend(run, system, affine, &mut model, &mut iterate);
+    match outcome {
+        Ok(false) => x.copy_from_slice(&start),
+        Err(Stop::Ended(Status::Solved)) | Ok(true) => {}
+        Err(_) => _ = run.offer_pair(system, x)?,
+    }
+    outcome
+}
+
+/// Replaces the running force by the true one.
+fn anchor(run: &mut Run, affine: &Affine, iterate: &mut Iterate) {
+    if max_norm(iterate.x) == 0.0 {
+        return iterate.force.copy_from_slice(affine.offset());
+    }
+    iterate.threads.apply(affine.matrix(), iterate.x, &mut iterate.force);
+    add_scaled(&mut iterate.force, 1.0, affine.offset());
+    run.work.evaluations += 1;
+}
+
+/// The size of the solution, and of the force at it, in the units that make the diagonal 1.
+fn scaled_size(iterate: &Iterate) -> f64 {
+    iterate.x.iter().zip(&iterate.inverse_diagonal).map(|(x, inverse)| x * x / inverse).sum::<f64>().sqrt()
+}
+
+fn descend(run: &mut Run, system: &System, affine: &Affine, model: &mut Model, iterate: &mut Iterate) -> Flow<bool> {
+    anchor(run, affine, iterate);
+    let (mut sums, break_even) = (iterate.sums(), model.break_even());
+    let first = sums.energy.sqrt();
+    let (mut anchored, mut least, mut reviewed, mut size) = (first, first, first, scaled_size(iterate));
+    let (mut memory, mut margin, mut failed_offers) = (0.0, 1.0, 0);
+    for step in 1.. {
+        let norm = sums.energy.sqrt();
+        let (estimate, tolerance) = match run.tolerance() {
+            Tolerance::Absolute(tolerance) => (sums.largest_force, 0.9 * tolerance),
+            // Aiming lower than asked leaves the point itself accurate, and not only its residual.
+            relative => (if norm == 0.0 { 0.0 } else { norm / size }, 0.01 * relative.value()),
+        };
+        if estimate <= margin * tolerance {
+            let measure = run.offer_pair(system, iterate.x)?;
+            margin *= (0.5 * run.tolerance().value() / measure).clamp(0.01, 0.9);
+            (anchored, failed_offers) = (f64::INFINITY, failed_offers + 1);
+        }
+        run.offer_origin(Some(system), norm / first)?;
+        run.tick(estimate)?;
+        if norm <= model.trusted_fall() * anchored {
+            anchor(run, affine, iterate);
+            sums = iterate.sums();
+            anchored = sums.energy.sqrt();
+            if anchored > 3.0 * norm {
+                (memory, least, reviewed) = (0.0, anchored, f64::INFINITY);
+            }
+        }
+
+        let slope = iterate.turn(memory);
+        model.apply(&iterate.direction, &mut iterate.response);
+        let length = -slope / iterate.curvature();
+        if !(length > 0.0 && length.is_finite()) || failed_offers > 3 {
+            return Ok(least < first && norm < first);
+        }
+        let clipped = iterate.advance(length);
+        run.work.evaluations += 1 + u64::from(model.add_columns(&clipped, &mut iterate.force));
+        let previous = std::mem::replace(&mut sums, iterate.sums());
+        if !sums.energy.is_finite() {
+            return Ok(false);
+        }
+        // Polak and Ribiere's choice, which restarts by itself where conjugacy is lost.
+        memory = (length * sums.overlap / previous.energy).max(0.0).min(2.0 * sums.energy / previous.energy);
+        least = least.min(sums.energy.sqrt());
+        if step < REVIEW || step % REVIEW == 0 {
+            size = scaled_size(iterate);
+        }
+        if step % REVIEW == 0 {
+            if !model.looks_symmetric && least > 0.5 * reviewed {
+                return Ok(false);
+            }
+            let (done, left) = ((first / least).ln(), (estimate / tolerance).ln());
+            if step >= break_even && (step >= 4 * break_even || step as f64 * left > break_even as f64 * done) {
+                break;
+            }
+            reviewed = least;
+        }
+    }
+    Ok(true)
+}

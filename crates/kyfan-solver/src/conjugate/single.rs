@@ -1,0 +1,169 @@
+//! A dense matrix in single precision, and only half of it if it is symmetric: a product then
+//! reads a quarter of the bytes. The caller refines against the true matrix.
+
+use kyfan_core::vector::{max_norm, vectorized};
+
+use crate::threads::Threads;
+
+const ROWS: usize = 4;
+const WIDTH: usize = 16;
+/// Smaller entries, beside a unit diagonal, would only slow the arithmetic as subnormals.
+const NEGLIGIBLE: f32 = 1e-15;
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Lanes([f32; WIDTH]);
+
+/// The rows that one thread multiplies.
+struct Band {
+    rows: std::ops::Range<usize>,
+    /// Tiles of `ROWS` by `WIDTH` entries, in the order that a product reads them.
+    tiles: Vec<[Lanes; ROWS]>,
+    sums: Vec<Lanes>,
+}
+
+/// The off-diagonal part of a matrix whose diagonal has been scaled to 1.
+pub(super) struct Single {
+    is_symmetric: bool,
+    roots: Vec<f64>,
+    bands: Vec<Band>,
+    input: Vec<Lanes>,
+}
+
+fn tiles_across(is_symmetric: bool, first_row: usize, n: usize) -> usize {
+    (if is_symmetric { n.min(first_row + ROWS) } else { n }).div_ceil(WIDTH)
+}
+
+impl Single {
+    pub(super) fn new(values: &[f64], diagonal: &[f64], is_symmetric: bool, threads: &Threads) -> Self {
+        let n = diagonal.len();
+        let roots: Vec<_> = diagonal.iter().map(|entry| entry.sqrt()).collect();
+        let inverse_roots: Vec<_> = roots.iter().map(|root| root.recip()).collect();
+        let parts = threads.parts(n * n / 16);
+        let edge = |k: usize| {
+            let share = k as f64 / parts as f64;
+            ((n as f64 * if is_symmetric { share.sqrt() } else { share }) as usize).next_multiple_of(ROWS).min(n.next_multiple_of(ROWS))
+        };
+        let bands = threads.map((0..parts).map(|k| edge(k)..edge(k + 1)), |rows| Band::new(values, &inverse_roots, is_symmetric, rows));
+        Self { is_symmetric, roots, bands, input: vec![Lanes::default(); n.div_ceil(WIDTH)] }
+    }
+
+    /// `out = M x`, to about seven digits.
+    pub(super) fn apply(&mut self, x: &[f64], out: &mut [f64], threads: &Threads) {
+        kyfan_core::vector::map_pairs(out, x, &self.roots, |x, root| x * root);
+        let size = max_norm(out).max(f64::MIN_POSITIVE);
+        let shrink = size.recip();
+        for (lanes, scaled) in self.input.iter_mut().zip(out.chunks(WIDTH)) {
+            lanes.0.iter_mut().zip(scaled).for_each(|(lane, scaled)| *lane = (scaled * shrink) as f32);
+        }
+        let (input, is_symmetric) = (&self.input, self.is_symmetric);
+        threads.map(self.bands.iter_mut(), |band| {
+            band.sums.fill(Lanes::default());
+            if is_symmetric { band.multiply::<true>(input, x.len()) } else { band.multiply::<false>(input, x.len()) }
+        });
+        for band in &self.bands {
+            for (out, sums) in out.chunks_mut(WIDTH).zip(&band.sums) {
+                out.iter_mut().zip(sums.0).for_each(|(out, sum)| *out += size * f64::from(sum));
+            }
+        }
+        out.iter_mut().zip(&self.roots).for_each(|(out, root)| *out *= root);
+    }
+}
+
+impl Band {
+    fn new(values: &[f64], inverse_roots: &[f64], is_symmetric: bool, rows: std::ops::Range<usize>) -> Self {
+        let n = inverse_roots.len();
+        let count = rows.clone().step_by(ROWS).map(|first| tiles_across(is_symmetric, first, n)).sum();
+        let mut tiles = Vec::with_capacity(count);
+        vectorized(
+            #[inline(always)]
+            || {
+                for first in rows.clone().step_by(ROWS) {
+                    let known = tiles.len();
+                    tiles.resize(known + tiles_across(is_symmetric, first, n), [Lanes::default(); ROWS]);
+                    for i in first..n.min(first + ROWS) {
+                        let (tiles, kept) = (&mut tiles[known..], if is_symmetric { i } else { n });
+                        let narrow = |a: f64, root: f64| {
+                            let entry = (a * root * inverse_roots[i]) as f32;
+                            if entry.abs() < NEGLIGIBLE { 0.0 } else { entry }
+                        };
+                        let ((row, row_rest), (roots, roots_rest)) = (values[i * n..][..kept].as_chunks::<WIDTH>(), inverse_roots[..kept].as_chunks::<WIDTH>());
+                        for ((tile, row), roots) in tiles.iter_mut().zip(row).zip(roots) {
+                            let mut lanes = [0.0; WIDTH];
+                            for k in 0..WIDTH {
+                                lanes[k] = narrow(row[k], roots[k]);
+                            }
+                            tile[i - first].0 = lanes;
+                        }
+                        for (k, (&a, &root)) in row_rest.iter().zip(roots_rest).enumerate() {
+                            tiles[row.len()][i - first].0[k] = narrow(a, root);
+                        }
+                        tiles[i / WIDTH][i - first].0[i % WIDTH] = 0.0;
+                    }
+                }
+            },
+        );
+        Self { rows, tiles, sums: vec![Lanes::default(); n.div_ceil(WIDTH)] }
+    }
+
+    fn multiply<const SYMMETRIC: bool>(&mut self, input: &[Lanes], n: usize) {
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut rest = &self.tiles[..];
+                for first in self.rows.clone().step_by(ROWS) {
+                    let tiles;
+                    (tiles, rest) = rest.split_at(tiles_across(SYMMETRIC, first, n));
+                    let own: [f32; ROWS] = std::array::from_fn(|r| input[first / WIDTH].0[first % WIDTH + r]);
+                    let mut lanes = [[0.0f32; WIDTH]; ROWS];
+                    for ((tile, x), sums) in tiles.iter().zip(input).zip(&mut self.sums) {
+                        let (tile, x) = (*tile, x.0);
+                        for r in 0..ROWS {
+                            for k in 0..WIDTH {
+                                lanes[r][k] += tile[r].0[k] * x[k];
+                            }
+                        }
+                        if SYMMETRIC {
+                            let mut mirrored = sums.0;
+                            for k in 0..WIDTH {
+                                mirrored[k] += (tile[0].0[k] * own[0] + tile[1].0[k] * own[1]) + (tile[2].0[k] * own[2] + tile[3].0[k] * own[3]);
+                            }
+                            sums.0 = mirrored;
+                        }
+                    }
+                    // Without this barrier the vectoriser pairs up the rows instead of the lanes.
+                    for (r, lanes) in std::hint::black_box(lanes).iter().enumerate() {
+                        let quarters: [f32; 4] = std::array::from_fn(|k| (lanes[k] + lanes[k + 8]) + (lanes[k + 4] + lanes[k + 12]));
+                        self.sums[first / WIDTH].0[first % WIDTH + r] += (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use kyfan_core::Matrix;
+    use kyfan_core::vector::{jitter, max_distance};
+
+    use super::*;
+
+    #[test]
+    fn products_match_double_precision_to_six_digits() {
+        for (n, is_symmetric, threads) in [(1, true, 1), (17, true, 1), (64, false, 1), (83, false, 1), (2101, true, 2)] {
+            let entry = |i: usize, j: usize| match (i == j, is_symmetric) {
+                (true, _) => 50.0 + i as f64,
+                (false, true) => jitter(i * j + i + j, 1),
+                (false, false) => jitter(i * n + j, 1),
+            };
+            let values: Vec<_> = (0..n * n).map(|k| entry(k / n, k % n)).collect();
+            let (matrix, threads) = (Matrix::dense(n, n, values.clone()).unwrap(), Threads::new(threads));
+            let x: Vec<_> = (0..n).map(|i| 1e-60 * jitter(i, 2)).collect();
+            let (mut exact, mut found) = (vec![0.0; n], vec![0.0; n]);
+            matrix.apply(&x, &mut exact);
+            Single::new(&values, &matrix.diagonal(), is_symmetric, &threads).apply(&x, &mut found, &threads);
+            assert!(max_distance(&exact, &found) < 1e-6 * max_norm(&exact), "n = {n}");
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The test for a solution of a primal-dual system. It is the core's gauge with the sizes of the
+//! terms read from the Jacobian, and "largest" and "smallest" meant in equilibrated units.
+
+use kyfan_core::vector::clamp;
+use kyfan_core::{Assessment, Matrix};
+
+use super::entries::absolute_product;
+use super::System;
+
+/// A variable at zero is treated as having this share of the size of the largest of its kind.
+const SMALLEST_LENGTH: f64 = 1e-4;
+/// Where all primal or all dual variables vanish, they take this share of the others' size.
+const VANISHING_BLOCK: f64 = 1e-6;
+/// Terms count up to this multiple of the data. Beyond it they are large only by cancelling, as
+/// they do along a ray of a problem with no solution.
+const LARGEST_TERMS: f64 = 1e2;
+
+/// How well the forces and the constraints balance at a point.
+pub(crate) struct Balance {
+    pub(crate) assessment: Assessment,
+    /// The relative residual of the constraints alone.
+    pub(crate) constraint_error: f64,
+}
+
+impl System {
+    /// `G(z) - jacobian * z`.
+    pub(crate) fn offset(&self, z: &[f64], value: &[f64], jacobian: &Matrix) -> Vec<f64> {
+        let mut offset = vec![0.0; z.len()];
+        match self.operator.as_affine().filter(|_| self.is_affine()) {
+            Some(affine) => {
+                let own = affine.offset().iter().enumerate().map(|(i, q)| q * self.space.weight(i));
+                let data = own.chain(self.costs.iter().copied()).chain(self.rows.limits.iter().copied());
+                offset.iter_mut().zip(data).for_each(|(offset, datum)| *offset = datum);
+            }
+            None => {
+                jacobian.apply(z, &mut offset);
+                offset.iter_mut().zip(value).for_each(|(offset, value)| *offset = value - *offset);
+            }
+        }
+        offset
+    }
+
+    /// The natural residual of component `i`, in the user's units.
+    fn natural_residual(&self, i: usize, z: &[f64], value: &[f64]) -> f64 {
+        let force = if i < self.dim() { value[i] / self.space.weight(i) } else { value[i] };
+        // The same as z - clamp(z - force), without losing a small force beside a large z.
+        clamp(force, z[i] - self.upper[i], z[i] - self.lower[i]).abs()
+    }
+
+    /// The residual and the worst variable, given `value = G(z)`.
+    pub(crate) fn absolute_balance(&self, z: &[f64], value: &[f64]) -> Assessment {
+        let residuals = (0..z.len()).map(|i| self.natural_residual(i, z, value));
+        let (worst, residual) = residuals.enumerate().max_by_key(|entry| entry.1.to_bits()).unwrap_or((0, 0.0));
+        Assessment::new(residual, None, (residual != 0.0 && worst < self.dim()).then_some(worst))
+    }
+
+    /// Tests `z`, which lies within the bounds, given `value = G(z)`; `None` without a Jacobian.
+    pub(crate) fn balance(&self, z: &[f64], value: &[f64]) -> Option<Balance> {
+        let jacobian = &self.jacobian(z)?;
+        let offset = self.offset(z, value, jacobian);
+        let scaling = self.scaling(jacobian, &offset);
+        let (n, primal, units) = (self.len(), self.primal(), &scaling.units);
+        let block = |i: usize| usize::from(i >= primal);
+        let largest = |size: &dyn Fn(usize) -> f64, share: f64| {
+            let [own, dual] = [0..primal, primal..n].map(|range| range.map(size).fold(0.0, f64::max));
+            [own.max(share * dual), dual.max(share * own)]
+        };
+        let lengths = largest(&|i| z[i].abs() / units[i], VANISHING_BLOCK);
+        let sizes: Vec<_> = (0..n).map(|i| z[i].abs() + SMALLEST_LENGTH * lengths[block(i)] * units[i]).collect();
+        let terms = absolute_product(jacobian, &sizes);
+
+        let held: Vec<_> = (0..n).map(|i| if z[i] == self.lower[i] || z[i] == self.upper[i] { z[i].abs() } else { 0.0 }).collect();
+        let held = if held.iter().any(|&size| size > 0.0) { absolute_product(jacobian, &held) } else { held };
+        let data = largest(&|i| (offset[i].abs() + held[i]) * units[i], 1.0 / LARGEST_TERMS);
+
+        let (mut errors, mut worst) = ([0.0f64; 2], None);
+        for i in 0..n {
+            // With no data at all the solutions form a cone, and there is no ray to guard against.
+            let ceiling = if data[block(i)] > 0.0 { LARGEST_TERMS * data[block(i)] / units[i] } else { f64::INFINITY };
+            let room = if value[i] > 0.0 { z[i] - self.lower[i] } else { self.upper[i] - z[i] };
+            if value[i] == 0.0 || room == 0.0 {
+                continue;
+            }
+            let error = (value[i].abs() / (terms[i] + offset[i].abs()).min(ceiling)).min(room.abs() / sizes[i]);
+            if error > errors[block(i)] {
+                errors[block(i)] = error;
+                worst = if i < self.dim() { Some(i) } else { worst };
+            }
+        }
+        let residual = self.absolute_balance(z, value).residual();
+        Some(Balance { assessment: Assessment::new(residual, Some(errors[0].max(errors[1])), worst), constraint_error: errors[1] })
+    }
+}
+
+impl System {
+    /// For a system with `F = 0`: whether the multipliers in `z` weigh the constraints, linearised at
+    /// `z`, into one that no point within the bounds satisfies. Convex constraints imply their
+    /// linearisations. `value` is `G(z)`; forces that are only rounding are cleared from it.
+    pub(crate) fn is_contradiction(&self, z: &[f64], value: &mut [f64], leak: f64, margin: f64) -> bool {
+        let (primal, Some(jacobian)) = (self.primal(), self.jacobian(z)) else { return false };
+        let weights: Vec<_> = (0..z.len()).map(|i| if i < primal { 0.0 } else { z[i].abs() }).collect();
+        let (terms, offset) = (absolute_product(&jacobian, &weights), self.offset(z, value, &jacobian));
+        let mut parts: Vec<_> = (primal..z.len()).map(|i| -z[i] * offset[i]).collect();
+        let mut size: f64 = parts.iter().map(|part| part.abs()).sum();
+        for j in 0..primal {
+            let bound = if value[j] > 0.0 { self.lower[j] } else { self.upper[j] };
+            if value[j].abs() <= leak * terms[j] {
+                // What is dropped here must not be what made the contradiction.
+                size += terms[j] * z[j].abs() * (leak / margin);
+                value[j] = 0.0;
+            } else {
+                parts.push(value[j] * bound);
+                size += terms[j] * bound.abs();
+            }
+        }
+        parts.iter().sum::<f64>() > margin * size
+    }
+}
