@@ -12,7 +12,7 @@ pub(crate) struct Anderson {
     image_changes: Vec<Vec<f64>>,
     gram: Vec<f64>,
     overlaps: Vec<f64>,
-    /// The differences made since the last restart; `None` before the first point.
+    /// The differences made so far; `None` before the first point.
     count: Option<usize>,
     last_residual: Vec<f64>,
     last_image: Vec<f64>,
@@ -37,10 +37,6 @@ impl Anderson {
             cholesky: vec![0.0; memory * memory],
             weights: vec![0.0; memory],
         }
-    }
-
-    pub(crate) fn restart(&mut self) {
-        (self.count, self.last_prediction) = (None, f64::INFINITY);
     }
 
     /// Moves `v`, whose residual is `residual`, to the next point to evaluate.
