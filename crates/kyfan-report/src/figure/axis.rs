@@ -41,7 +41,8 @@ impl Axis {
     /// Where `value` lies, from 0 to 1.
     pub(super) fn share(&self, value: f64) -> f64 {
         let value = if self.scale == Scale::Log { value.max(0.0).log10() } else { value };
-        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+        let share = (value - self.low) / (self.high - self.low);
+        if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) }
     }
 
     /// The values to mark, each with its label in SVG.
@@ -50,7 +51,7 @@ impl Axis {
         let plain = |value: f64| (value, rounded(value, 3));
         let multiples = |stride: f64| {
             let (first, last) = ((self.low / stride - 1e-9).ceil() as i64, (self.high / stride + 1e-9).floor() as i64);
-            (first..=last).take(20).map(move |k| k as f64 * stride)
+            (first..=last).take(20).map(move |k| k as f64 * stride).filter(|value| value.is_finite())
         };
         if self.scale == Scale::Linear {
             let unit = 10f64.powf((span / MOST_TICKS).log10().floor());
