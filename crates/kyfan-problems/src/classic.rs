@@ -47,7 +47,8 @@ pub fn harker_pang(n: usize, seed: u64) -> Result<Instance> {
     (0..n).for_each(|i| matrix[i * n + i] += random.uniform(0.0, 0.3));
     let signed = random.uniforms(n, -1.0, 1.0);
     let (x, force): (Vec<f64>, Vec<f64>) = signed.iter().map(|s| (s.max(0.0), 500.0 * (-s).max(0.0))).unzip();
-    let problem = Problem::variational(affine_through(Matrix::dense(n, n, matrix)?, &x, &force)?, orthant(n)?)?;
+    let problem =
+        Problem::variational(affine_through(Matrix::dense(n, n, matrix)?, &x, &force)?, orthant(n)?)?;
     Ok(Instance::new(format!("Harker-Pang, n = {n}"), problem, vec![x]))
 }
 
@@ -80,13 +81,15 @@ fn zero_sum(payoff: &[f64], rows: usize, cols: usize) -> Result<Problem> {
         let (i, j) = (k / cols, rows + k % cols);
         (matrix[i * n + j], matrix[j * n + i]) = (-value, value);
     }
-    let strategies = Product::new(vec![Arc::new(Simplex::new(rows, 1.0)?), Arc::new(Simplex::new(cols, 1.0)?)])?;
+    let strategies =
+        Product::new(vec![Arc::new(Simplex::new(rows, 1.0)?), Arc::new(Simplex::new(cols, 1.0)?)])?;
     Problem::variational(Affine::new(Matrix::dense(n, n, matrix)?, vec![0.0; n])?, strategies)
 }
 
 /// O'Neill's card game (1987).
 pub fn card_game() -> Result<Instance> {
-    let payoff = [[1, -1, -1, -1], [-1, -1, 1, 1], [-1, 1, -1, 1], [-1, 1, 1, -1]].map(|row| row.map(f64::from));
+    let payoff =
+        [[1, -1, -1, -1], [-1, -1, 1, 1], [-1, 1, -1, 1], [-1, 1, 1, -1]].map(|row| row.map(f64::from));
     let problem = zero_sum(payoff.as_flattened(), 4, 4)?;
     Ok(Instance::new("O'Neill's card game", problem, vec![[0.4, 0.2, 0.2, 0.2].repeat(2)]))
 }
@@ -112,7 +115,11 @@ pub fn matrix_game(rows: usize, cols: usize, seed: u64) -> Result<Instance> {
         let shift = handicap(j) - (0..rows).map(|i| p[i] * payoff[i * cols + j]).sum::<f64>();
         (0..rows).for_each(|i| payoff[i * cols + j] += shift);
     }
-    Ok(Instance::new(format!("matrix game, {rows} x {cols}"), zero_sum(&payoff, rows, cols)?, vec![[p, q].concat()]))
+    Ok(Instance::new(
+        format!("matrix game, {rows} x {cols}"),
+        zero_sum(&payoff, rows, cols)?,
+        vec![[p, q].concat()],
+    ))
 }
 
 /// Kojima and Shindo's complementarity problem: not monotone, with two solutions, one degenerate.
@@ -169,7 +176,8 @@ pub fn five_firms() -> Result<Instance> {
 /// The marginal loss of each `(firm, curvature, marginal cost at zero)` unit under linear demand.
 fn cournot_market(units: &[(u8, f64, f64)], intercept: f64, slope: f64) -> Result<Affine> {
     let row = |(i, &(firm, curvature, _)): (usize, &(u8, f64, f64))| {
-        let mut row: Vec<f64> = units.iter().map(|unit| if unit.0 == firm { 2.0 * slope } else { slope }).collect();
+        let mut row: Vec<f64> =
+            units.iter().map(|unit| if unit.0 == firm { 2.0 * slope } else { slope }).collect();
         row[i] += curvature;
         row
     };
@@ -189,7 +197,14 @@ pub fn river_basin() -> Result<Instance> {
 
 /// Contreras, Klusch and Krawczyk's electricity market (2004): three firms own six units.
 pub fn electricity_market() -> Result<Instance> {
-    let units = [(0, 0.04, 2.0), (1, 0.035, 1.75), (1, 0.125, 1.0), (2, 0.0166, 3.25), (2, 0.05, 3.0), (2, 0.05, 3.0)];
+    let units = [
+        (0, 0.04, 2.0),
+        (1, 0.035, 1.75),
+        (1, 0.125, 1.0),
+        (2, 0.0166, 3.25),
+        (2, 0.05, 3.0),
+        (2, 0.05, 3.0),
+    ];
     let capacities = BoxSet::new(vec![0.0; 6], vec![80.0, 80.0, 50.0, 55.0, 30.0, 40.0])?;
     let problem = Problem::variational(cournot_market(&units, 378.4, 2.0)?, capacities)?;
     let solution = vec![46.66162197, 32.15403038, 15.00312851, 22.10719034, 12.33958719, 12.33958719];

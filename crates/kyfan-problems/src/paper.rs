@@ -32,8 +32,9 @@ fn cournot(name: String, m: usize, seed: u64, pull: f64) -> Result<Instance> {
     let r: Vec<f64> = random.normals(m).iter().map(|r| pull * r).collect();
     let solution = gauss_seidel(&p.add_scaled(1.0, &q)?.to_dense(), &r);
     let counted = |entry: fn(f64) -> f64| (1..=m).map(|i| entry(i as f64)).collect();
-    let problem = Problem::quadratic(Quadratic::new(p, q, r)?, BoxSet::uniform(m, -COURNOT_BOUND, COURNOT_BOUND)?)?
-        .with_start(counted(|i| i / (10.0 * i + 1.0)))?;
+    let problem =
+        Problem::quadratic(Quadratic::new(p, q, r)?, BoxSet::uniform(m, -COURNOT_BOUND, COURNOT_BOUND)?)?
+            .with_start(counted(|i| i / (10.0 * i + 1.0)))?;
     let second_start = counted(|i| (i + 5.0) / (i * i + 1.0));
     Ok(Instance::new(name, problem, Vec::from_iter(solution)).with_second_start(second_start))
 }
@@ -96,8 +97,9 @@ pub fn example3(m: usize, case: usize) -> Result<Instance> {
             integral += weight * x;
         }
     });
-    let problem =
-        Problem::variational(volterra, Ball::new(vec![0.0; m], 2.0)?)?.with_space(space)?.with_start(sampled(start))?;
+    let problem = Problem::variational(volterra, Ball::new(vec![0.0; m], 2.0)?)?
+        .with_space(space)?
+        .with_start(sampled(start))?;
     let instance = Instance::new(format!("Example 3, case {numeral}"), problem, vec![vec![0.0; m]]);
     Ok(instance.with_second_start(sampled(|t| 2.0 * (t + 1.0).sin())))
 }

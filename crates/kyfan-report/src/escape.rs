@@ -3,7 +3,8 @@
 /// One line, without the control characters that terminals obey and XML forbids.
 pub(crate) fn plain(text: &str) -> String {
     let is_hidden = |c: char| {
-        c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+        c.is_control()
+            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
     };
     text.chars().map(|c| if is_hidden(c) { ' ' } else { c }).collect()
 }
@@ -22,7 +23,8 @@ pub(crate) fn markdown(text: &str) -> String {
     let digits = chars.iter().take_while(|c| c.is_ascii_digit()).count();
     let mut out = String::new();
     for (i, &c) in chars.iter().enumerate() {
-        let in_word = i > 0 && chars.get(i - 1..i + 2).is_some_and(|w| w[0].is_alphanumeric() && w[2].is_alphanumeric());
+        let in_word = i > 0
+            && chars.get(i - 1..i + 2).is_some_and(|w| w[0].is_alphanumeric() && w[2].is_alphanumeric());
         let opens_block = (i == 0 && "-+=".contains(c))
             || (i > 0 && i == digits && ".)".contains(c) && chars.get(i + 1) == Some(&' '));
         if "\\`*[]<>|&~$#".contains(c) || (c == '_' && !in_word) || opens_block {

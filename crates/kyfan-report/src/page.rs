@@ -22,7 +22,8 @@ fn section(number: usize, section: &Section) -> String {
     let tables = |tables: &[Table]| tables.iter().map(|table| table.render(Format::Html)).collect::<String>();
     let mut html = format!("<section id=\"section-{number}\">\n{}", tables(&section.tables));
     for figure in &section.figures {
-        html += &format!("<figure>{}<figcaption>{}</figcaption></figure>\n", figure.svg(), xml(figure.caption));
+        html +=
+            &format!("<figure>{}<figcaption>{}</figcaption></figure>\n", figure.svg(), xml(figure.caption));
     }
     if !section.appendix.is_empty() {
         html += &format!("<details><summary>Parameters</summary>\n{}</details>\n", tables(&section.appendix));
@@ -31,7 +32,9 @@ fn section(number: usize, section: &Section) -> String {
 }
 
 pub(crate) fn html(title: &str, origin: &str, sections: &[Section]) -> String {
-    let link = |(k, section): (usize, &Section)| format!("<li><a href=\"#section-{k}\">{}</a></li>\n", xml(&section.title));
+    let link = |(k, section): (usize, &Section)| {
+        format!("<li><a href=\"#section-{k}\">{}</a></li>\n", xml(&section.title))
+    };
     let contents: String = sections.iter().enumerate().map(link).collect();
     let body: String = sections.iter().enumerate().map(|(k, content)| section(k, content)).collect();
     let (title, origin) = (xml(title), xml(origin));

@@ -45,7 +45,8 @@ pub struct Records {
 /// The processor's name where the system tells it, else its architecture.
 fn cpu_name() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = info.lines().find(|line| line.starts_with("model name")).and_then(|line| line.split_once(':'));
+    let model =
+        info.lines().find(|line| line.starts_with("model name")).and_then(|line| line.split_once(':'));
     model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()).into()
 }
 

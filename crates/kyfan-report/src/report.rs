@@ -30,7 +30,9 @@ impl<'a> Report<'a> {
     /// Lays out the report of `records`.
     pub fn new(records: &'a Records) -> Self {
         let mut sections = sections(&records.studies);
-        make_distinct(sections.iter_mut().flat_map(|s| s.tables.iter_mut().chain(&mut s.appendix)).map(|t| &mut t.name));
+        make_distinct(
+            sections.iter_mut().flat_map(|s| s.tables.iter_mut().chain(&mut s.appendix)).map(|t| &mut t.name),
+        );
         make_distinct(sections.iter_mut().flat_map(|s| &mut s.figures).map(|figure| &mut figure.name));
         Self { records, sections }
     }
@@ -50,12 +52,15 @@ impl<'a> Report<'a> {
     pub fn render(&self, format: Format) -> String {
         let Records { title, version, cpu, .. } = self.records;
         let origin = format!("Measured with kyfan {version} on {cpu}.");
-        let joined = |tables: Vec<&Table>| tables.iter().map(|t| t.render(format)).collect::<Vec<_>>().join("\n");
+        let joined =
+            |tables: Vec<&Table>| tables.iter().map(|t| t.render(format)).collect::<Vec<_>>().join("\n");
         let all = || joined(self.tables().collect());
         match format {
             Format::Terminal => joined(self.sections.iter().flat_map(|section| &section.tables).collect()),
             Format::Csv => all(),
-            Format::Markdown => format!("# {}\n\n{}\n\n{}", escape::markdown(title), escape::markdown(&origin), all()),
+            Format::Markdown => {
+                format!("# {}\n\n{}\n\n{}", escape::markdown(title), escape::markdown(&origin), all())
+            }
             Format::Latex => format!(
                 "\\documentclass{{article}}\n\\usepackage[T1]{{fontenc}}\n\\usepackage[margin=12mm,bottom=22mm]{{geometry}}\n\
                  \\usepackage{{booktabs,longtable}}\n\\setlength{{\\tabcolsep}}{{4pt}}\n\\extrafloats{{200}}\n\
@@ -75,7 +80,8 @@ impl<'a> Report<'a> {
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf, Error> {
         let save = |name: &str, content: String| {
             let path = folder.as_ref().join(name);
-            let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&path, content));
+            let written =
+                path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(&path, content));
             written.map(|()| path.clone()).map_err(|cause| Error::Write { path, cause })
         };
         save("records.json", self.records.to_json())?;

@@ -36,16 +36,26 @@ pub(super) fn judge(model: &Model, units: &Units, solution: &Solution) -> Judgem
     };
     let in_planted_variables = |x: &[f64]| {
         let is_sound = x.len() == model.dim() && x.iter().all(|x| x.is_finite());
-        is_sound.then(|| units.planted_point(x)).ok_or("a vector that is not finite or has the wrong size".to_string())
+        is_sound
+            .then(|| units.planted_point(x))
+            .ok_or("a vector that is not finite or has the wrong size".to_string())
     };
     let check = || match (solution.status(), solution.farkas()) {
-        (status, _) if status != model.expected => Err(format!("{status}, but the truth is {}", model.expected)),
+        (status, _) if status != model.expected => {
+            Err(format!("{status}, but the truth is {}", model.expected))
+        }
         (Status::Solved, _) => {
-            let y = if units.rows.is_empty() { Vec::new() } else { in_planted_rows(solution.multipliers(), units.force)? };
+            let y = if units.rows.is_empty() {
+                Vec::new()
+            } else {
+                in_planted_rows(solution.multipliers(), units.force)?
+            };
             solves(model, &in_planted_variables(solution.x())?, &y)
         }
         (Status::Infeasible, Some(Farkas::Rows(y))) => proves_empty(model, &in_planted_rows(y, 1.0)?),
-        (Status::NoSolution, Some(Farkas::Direction(d))) => proves_no_solution(model, &in_planted_variables(d)?),
+        (Status::NoSolution, Some(Farkas::Direction(d))) => {
+            proves_no_solution(model, &in_planted_variables(d)?)
+        }
         (status, _) => Err(format!("{status} without its Farkas vector")),
     };
     if !matches!(solution.status(), Status::Solved | Status::Infeasible | Status::NoSolution) {
@@ -78,9 +88,11 @@ fn level(values: &[f64], total: f64) -> f64 {
 /// The prox of the l1 term over the set without its rows.
 fn nearest(model: &Model, z: &[f64]) -> Vec<f64> {
     match &model.region.shape {
-        Shape::Polyhedral => {
-            z.iter().zip(&model.region.bounds).map(|(&z, range)| shrink(z, model.penalty).clamp(range.0, range.1)).collect()
-        }
+        Shape::Polyhedral => z
+            .iter()
+            .zip(&model.region.bounds)
+            .map(|(&z, range)| shrink(z, model.penalty).clamp(range.0, range.1))
+            .collect(),
         Shape::Ball { center, radius } => {
             let distance = z.iter().zip(center).map(|(z, c)| (z - c).powi(2)).sum::<f64>().sqrt();
             z.iter().zip(center).map(|(z, c)| c + (z - c) * (radius / distance).min(1.0)).collect()

@@ -34,7 +34,11 @@ pub(super) const FAMILIES: [(&str, Draw); 18] = [
 ];
 
 fn box_or_polyhedron(random: &mut Random, n: usize, degenerate: f64) -> Region {
-    if random.chance(0.5) { regions::bounds(random, n, degenerate) } else { regions::polyhedron(random, n, degenerate) }
+    if random.chance(0.5) {
+        regions::bounds(random, n, degenerate)
+    } else {
+        regions::polyhedron(random, n, degenerate)
+    }
 }
 
 /// The size of the skew part: none in a quarter of the draws.
@@ -64,13 +68,16 @@ fn rank_deficient(random: &mut Random, n: usize) -> Model {
     let (rank, twist) = (1 + random.below(n.div_ceil(2)), twist(random));
     let (n, core) = (n.max(rank + 1), matrices::dense(random, rank, rank, 0.1, twist));
     let factor: Vec<Vec<f64>> = (0..n).map(|_| random.normals(rank)).collect();
-    let mapped: Vec<Vec<f64>> = factor.iter().map(|g| core.chunks(rank).map(|row| dot(row, g)).collect()).collect();
-    let matrix: Vec<f64> = factor.iter().flat_map(|g| mapped.iter().map(|kg| dot(g, kg) / rank as f64)).collect();
+    let mapped: Vec<Vec<f64>> =
+        factor.iter().map(|g| core.chunks(rank).map(|row| dot(row, g)).collect()).collect();
+    let matrix: Vec<f64> =
+        factor.iter().flat_map(|g| mapped.iter().map(|kg| dot(g, kg) / rank as f64)).collect();
     Model::new(Statement::Dense, entries(&matrix, n), Vec::new(), box_or_polyhedron(random, n, 0.2))
 }
 
 fn skew(random: &mut Random, n: usize) -> Model {
-    let region = if random.chance(0.3) { regions::simplices(random, n) } else { box_or_polyhedron(random, n, 0.1) };
+    let region =
+        if random.chance(0.3) { regions::simplices(random, n) } else { box_or_polyhedron(random, n, 0.1) };
     Model::new(Statement::Dense, entries(&matrices::dense(random, n, 0, 0.0, 1.0), n), Vec::new(), region)
 }
 
@@ -82,7 +89,8 @@ fn badly_scaled(random: &mut Random, n: usize) -> Model {
 fn copies(random: &mut Random, count: usize) -> Model {
     let n = 1 + random.below(5);
     let region = box_or_polyhedron(random, n, 0.2);
-    if random.chance(0.3) { nonlinear_on(region, random) } else { dense_on(region, random) }.repeated(2 * count)
+    if random.chance(0.3) { nonlinear_on(region, random) } else { dense_on(region, random) }
+        .repeated(2 * count)
 }
 
 fn matrix_free(random: &mut Random, n: usize) -> Model {
@@ -139,7 +147,8 @@ fn infeasible(random: &mut Random, n: usize) -> Model {
 /// The set is unbounded along a direction `d` with `<F(x), d> < 0` at all of its points.
 fn no_solution(random: &mut Random, n: usize) -> Model {
     let mut region = box_or_polyhedron(random, n, 0.1);
-    let mut d: Vec<f64> = (0..n).map(|i| f64::from(i == 0 || random.chance(0.4)) * random.uniform(0.5, 1.5)).collect();
+    let mut d: Vec<f64> =
+        (0..n).map(|i| f64::from(i == 0 || random.chance(0.4)) * random.uniform(0.5, 1.5)).collect();
     let length = dot(&d, &d).sqrt();
     d.iter_mut().for_each(|d| *d /= length);
     (0..n).filter(|&i| d[i] > 0.0).for_each(|i| region.bounds[i].1 = f64::INFINITY);

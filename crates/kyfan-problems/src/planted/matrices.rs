@@ -43,7 +43,8 @@ pub(super) fn sparse(random: &mut Random, n: usize, rank: usize, shift: f64, twi
 /// Gradients of convex functions of a few variables each.
 pub(super) fn ridges(random: &mut Random, n: usize) -> Vec<(Terms, Curve)> {
     let ridge = |_| {
-        let (curve, most) = ([Curve::Cubic, Curve::Arctangent, Curve::Softplus][random.below(3)], 1 + random.below(3));
+        let (curve, most) =
+            ([Curve::Cubic, Curve::Arctangent, Curve::Softplus][random.below(3)], 1 + random.below(3));
         (terms(random, n, most), curve)
     };
     (0..n).map(ridge).collect()

@@ -23,10 +23,15 @@ pub(super) struct Row {
 pub(super) enum Shape {
     /// The bounds and the rows.
     Polyhedral,
-    Ball { center: Vec<f64>, radius: f64 },
+    Ball {
+        center: Vec<f64>,
+        radius: f64,
+    },
     /// Unit simplices of these sizes.
     Simplices(Vec<usize>),
-    L1Ball { radius: f64 },
+    L1Ball {
+        radius: f64,
+    },
 }
 
 /// A set, with a point in it and a normal vector there.
@@ -84,10 +89,23 @@ pub(super) struct Model {
 
 impl Model {
     /// The model whose offset makes the region's point a solution.
-    pub(super) fn new(statement: Statement, matrix: Entries, ridges: Vec<(Terms, Curve)>, region: Region) -> Self {
+    pub(super) fn new(
+        statement: Statement,
+        matrix: Entries,
+        ridges: Vec<(Terms, Curve)>,
+        region: Region,
+    ) -> Self {
         let offset = region.normal.clone();
-        let mut model =
-            Self { matrix, offset, ridges, penalty: 0.0, region, statement, spread: 0.0, expected: Status::Solved };
+        let mut model = Self {
+            matrix,
+            offset,
+            ridges,
+            penalty: 0.0,
+            region,
+            statement,
+            spread: 0.0,
+            expected: Status::Solved,
+        };
         // With the normal as its offset, F at the point is the negative of the offset that is needed.
         model.offset = model.force(&model.region.point).iter().map(|force| -force).collect();
         model
@@ -112,7 +130,9 @@ impl Model {
         let mut entries = self.matrix.clone();
         for (terms, curve) in &self.ridges {
             let slope = curve.at(combine(terms, x)).1;
-            entries.extend(terms.iter().flat_map(|&(i, a)| terms.iter().map(move |&(j, b)| (i, j, a * slope * b))));
+            entries.extend(
+                terms.iter().flat_map(|&(i, a)| terms.iter().map(move |&(j, b)| (i, j, a * slope * b))),
+            );
         }
         entries
     }

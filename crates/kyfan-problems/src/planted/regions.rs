@@ -51,7 +51,8 @@ pub(super) fn sum_of_rows<'a>(rows: impl IntoIterator<Item = (f64, &'a Row)>) ->
     let scaled = |(weight, row): (f64, &'a Row)| row.terms.iter().map(move |&(j, a)| (j, weight * a));
     let mut sum: Terms = rows.into_iter().flat_map(scaled).collect();
     sum.sort_by_key(|term| term.0);
-    let merged = sum.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|term| term.1).sum::<f64>()));
+    let merged =
+        sum.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|term| term.1).sum::<f64>()));
     // What is left of terms that cancel is rounding, and no coefficient.
     merged.filter(|term| term.1.abs() > 1e-12).collect()
 }
@@ -88,7 +89,9 @@ pub(super) fn simplices(random: &mut Random, n: usize) -> Region {
         let weights: Vec<f64> = (0..size).map(weight).collect();
         let total: f64 = weights.iter().sum();
         point.extend(weights.iter().map(|weight| weight / total));
-        normal.extend(weights.iter().map(|&weight| level - if weight > 0.0 { 0.0 } else { pressure(random, 0.1) }));
+        normal.extend(
+            weights.iter().map(|&weight| level - if weight > 0.0 { 0.0 } else { pressure(random, 0.1) }),
+        );
         sizes.push(size);
     }
     unbounded(Shape::Simplices(sizes), point, normal)
@@ -100,7 +103,8 @@ pub(super) fn sign(random: &mut Random, x: f64) -> f64 {
 }
 
 pub(super) fn l1_ball(random: &mut Random, n: usize) -> Region {
-    let point: Vec<f64> = (0..n).map(|i| if i == 0 || random.chance(0.4) { random.normal() } else { 0.0 }).collect();
+    let point: Vec<f64> =
+        (0..n).map(|i| if i == 0 || random.chance(0.4) { random.normal() } else { 0.0 }).collect();
     let push = pressure(random, 0.1);
     let normal = point.iter().map(|&x| push * sign(random, x)).collect();
     unbounded(Shape::L1Ball { radius: point.iter().map(|x| x.abs()).sum() }, point, normal)

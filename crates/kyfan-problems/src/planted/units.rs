@@ -36,7 +36,13 @@ impl Units {
     }
 
     pub(super) fn stated_multipliers(&self, model: &Model) -> Vec<f64> {
-        model.region.rows.iter().zip(&self.rows).map(|(row, unit)| row.multiplier * self.force / unit).collect()
+        model
+            .region
+            .rows
+            .iter()
+            .zip(&self.rows)
+            .map(|(row, unit)| row.multiplier * self.force / unit)
+            .collect()
     }
 
     fn stated_force(&self, force: &[f64]) -> Vec<f64> {
@@ -45,8 +51,11 @@ impl Units {
 
     fn stated_matrix(&self, entries: &Entries, statement: &Statement) -> Result<Matrix> {
         let (n, factor) = (self.variables.len(), self.force / self.length);
-        let scale = |&(i, j, value): &(usize, usize, f64)| (i, j, value * (factor / (self.variables[i] * self.variables[j])));
-        let matrix = Matrix::from(Sparse::from_triplets(n, n, &entries.iter().map(scale).collect::<Entries>())?);
+        let scale = |&(i, j, value): &(usize, usize, f64)| {
+            (i, j, value * (factor / (self.variables[i] * self.variables[j])))
+        };
+        let matrix =
+            Matrix::from(Sparse::from_triplets(n, n, &entries.iter().map(scale).collect::<Entries>())?);
         if let Statement::Sparse = statement { Ok(matrix) } else { Matrix::dense(n, n, matrix.to_dense()) }
     }
 
@@ -63,9 +72,14 @@ impl Units {
                 let (units, model) = &*shared;
                 units.stated_matrix(&model.jacobian(&units.planted_point(x)), &model.statement).ok()
             };
-            return Ok(Form::Operator(Arc::new(if is_matrix_free { operator } else { operator.with_jacobian(jacobian) })));
+            return Ok(Form::Operator(Arc::new(if is_matrix_free {
+                operator
+            } else {
+                operator.with_jacobian(jacobian)
+            })));
         }
-        let (matrix, offset) = (self.stated_matrix(&model.matrix, &model.statement)?, self.stated_force(&model.offset));
+        let (matrix, offset) =
+            (self.stated_matrix(&model.matrix, &model.statement)?, self.stated_force(&model.offset));
         Ok(if let Statement::Bifunction(q) = &model.statement {
             let q = self.stated_matrix(q, &model.statement)?;
             Form::Quadratic(Arc::new(Quadratic::new(matrix.add_scaled(-1.0, &q)?, q, offset)?))
@@ -79,7 +93,9 @@ impl Units {
         let (lower, upper): (Vec<f64>, Vec<f64>) = model.region.bounds.iter().copied().unzip();
         let (lower, upper) = (self.stated_point(&lower), self.stated_point(&upper));
         Ok(match &model.region.shape {
-            Shape::Ball { center, radius } => Arc::new(Ball::new(self.stated_point(center), radius * self.length)?),
+            Shape::Ball { center, radius } => {
+                Arc::new(Ball::new(self.stated_point(center), radius * self.length)?)
+            }
             Shape::L1Ball { radius } => Arc::new(L1Ball::new(n, radius * self.length)?),
             Shape::Simplices(sizes) => {
                 let simplex = |&size: &usize| Ok(Arc::new(Simplex::new(size, self.length)?) as Arc<dyn Set>);

@@ -6,8 +6,18 @@ use crate::{assert_jacobian, force, monotonicity_terms};
 #[test]
 fn every_known_solution_is_a_fixed_point_of_the_projected_step() {
     let mut instances = classic::all(3).unwrap();
-    let examples = [paper::example1(30, 1), paper::example1_active(30, 1), paper::example2(10, 1), paper::example3(20, 4)];
-    let smallest = [classic::obstacle(1), classic::matrix_game(1, 3, 0), classic::harker_pang(1, 0), paper::example1(1, 0)];
+    let examples = [
+        paper::example1(30, 1),
+        paper::example1_active(30, 1),
+        paper::example2(10, 1),
+        paper::example3(20, 4),
+    ];
+    let smallest = [
+        classic::obstacle(1),
+        classic::matrix_game(1, 3, 0),
+        classic::harker_pang(1, 0),
+        paper::example1(1, 0),
+    ];
     instances.extend(examples.into_iter().chain(smallest).map(Result::unwrap));
     for instance in instances {
         let problem = instance.problem();
@@ -24,13 +34,23 @@ fn every_known_solution_is_a_fixed_point_of_the_projected_step() {
 
 #[test]
 fn jacobians_match_differences() {
-    assert_jacobian(classic::five_firms().unwrap().problem(), &[3.0, 9.0, 4.0, 20.0, 7.0], &[1.0, -2.0, 3.0, 0.5, 1.5]);
-    assert_jacobian(classic::kojima_shindo().unwrap().problem(), &[1.0, 2.0, 3.0, 4.0], &[1.0, -2.0, 3.0, 0.5]);
+    assert_jacobian(
+        classic::five_firms().unwrap().problem(),
+        &[3.0, 9.0, 4.0, 20.0, 7.0],
+        &[1.0, -2.0, 3.0, 0.5, 1.5],
+    );
+    assert_jacobian(
+        classic::kojima_shindo().unwrap().problem(),
+        &[1.0, 2.0, 3.0, 4.0],
+        &[1.0, -2.0, 3.0, 0.5],
+    );
 }
 
 #[test]
 fn about_a_fifth_of_the_bounds_are_active_in_the_variant_and_none_in_example_1() {
-    let active = |instance: kyfan_problems::Instance| instance.solutions()[0].iter().filter(|x| x.abs() == 10.0).count();
+    let active = |instance: kyfan_problems::Instance| {
+        instance.solutions()[0].iter().filter(|x| x.abs() == 10.0).count()
+    };
     assert_eq!(active(paper::example1(100, 0).unwrap()), 0);
     let total: usize = (0..5).map(|seed| active(paper::example1_active(100, seed).unwrap())).sum();
     assert!((80..=120).contains(&total), "{total} of 500");

@@ -30,10 +30,11 @@ fn the_planted_point_is_accepted_and_false_claims_are_not() {
         assert_eq!(planted.judge(&claim(Status::Stalled, planted.point())), Judgement::Missed);
         assert!(is_wrong(&planted, &solved(vec![f64::NAN; planted.problem().dim()])), "{planted}");
         assert!(is_wrong(&planted, &claim(Status::Infeasible, planted.point())));
-        // A small problem may have only zeros to move, or a whole ray of solutions.
-        if planted.problem().dim() >= 20 {
+        // A small model may have only zeros to move, and a linear program a whole ray of solutions.
+        if planted.problem().dim() >= 20 && !["copies", "linear program"].contains(&planted.family()) {
             moved += 1;
-            caught += usize::from(is_wrong(&planted, &solved(planted.point().iter().map(|x| x * 1.001).collect())));
+            caught +=
+                usize::from(is_wrong(&planted, &solved(planted.point().iter().map(|x| x * 1.001).collect())));
         }
     }
     assert!(moved > 100 && caught == moved, "{caught} of {moved}");
@@ -43,7 +44,10 @@ fn the_planted_point_is_accepted_and_false_claims_are_not() {
 fn multipliers_of_the_wrong_sign_are_caught() {
     for planted in problems(Status::Solved).filter(|planted| max_norm(&planted.multipliers()) > 0.0) {
         let negated = planted.multipliers().iter().map(|y| -y).collect();
-        assert!(is_wrong(&planted, &claim(Status::Solved, planted.point()).with_multipliers(negated, Vec::new())));
+        assert!(is_wrong(
+            &planted,
+            &claim(Status::Solved, planted.point()).with_multipliers(negated, Vec::new())
+        ));
     }
 }
 
@@ -80,13 +84,19 @@ fn certificates_that_prove_nothing_are_caught() {
         let with = |farkas| claim(Status::Infeasible, planted.point()).with_farkas(farkas);
         assert!(is_wrong(&planted, &with(None)));
         assert!(is_wrong(&planted, &with(Some(Farkas::Rows(vec![0.0; planted.multipliers().len()])))));
-        assert!(is_wrong(&planted, &with(Some(Farkas::Rows(vec![1.0; planted.multipliers().len()])))), "{planted}");
+        assert!(
+            is_wrong(&planted, &with(Some(Farkas::Rows(vec![1.0; planted.multipliers().len()])))),
+            "{planted}"
+        );
         assert!(is_wrong(&planted, &claim(Status::Solved, planted.point())));
     }
     for planted in problems(Status::NoSolution) {
         for entry in [0.0, -1.0, f64::NAN] {
             let direction = Farkas::Direction(vec![entry; planted.problem().dim()]);
-            assert!(is_wrong(&planted, &claim(Status::NoSolution, planted.point()).with_farkas(Some(direction))));
+            assert!(is_wrong(
+                &planted,
+                &claim(Status::NoSolution, planted.point()).with_farkas(Some(direction))
+            ));
         }
     }
 }

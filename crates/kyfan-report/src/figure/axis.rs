@@ -50,19 +50,25 @@ impl Axis {
         let span = self.high - self.low;
         let plain = |value: f64| (value, rounded(value, 3));
         let multiples = |stride: f64| {
-            let (first, last) = ((self.low / stride - 1e-9).ceil() as i64, (self.high / stride + 1e-9).floor() as i64);
+            let (first, last) =
+                ((self.low / stride - 1e-9).ceil() as i64, (self.high / stride + 1e-9).floor() as i64);
             (first..=last).take(20).map(move |k| k as f64 * stride).filter(|value| value.is_finite())
         };
         if self.scale == Scale::Linear {
             let unit = 10f64.powf((span / MOST_TICKS).log10().floor());
-            let stride = [1.0, 2.0, 5.0].into_iter().find(|k| span / (k * unit) <= MOST_TICKS).unwrap_or(10.0);
+            let stride =
+                [1.0, 2.0, 5.0].into_iter().find(|k| span / (k * unit) <= MOST_TICKS).unwrap_or(10.0);
             return multiples(stride * unit).map(plain).collect();
         }
         if span <= 2.0 {
-            let steps: &[f64] = if span < 0.7 { &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0] } else { &[1.0, 2.0, 5.0] };
+            let steps: &[f64] =
+                if span < 0.7 { &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0] } else { &[1.0, 2.0, 5.0] };
             let decades = (0..4).map(|k| 10f64.powf(self.low.floor() + f64::from(k)));
             let values = decades.flat_map(|decade| steps.iter().map(move |k| k * decade));
-            return values.filter(|v| (self.low - 1e-9..=self.high + 1e-9).contains(&v.log10())).map(plain).collect();
+            return values
+                .filter(|v| (self.low - 1e-9..=self.high + 1e-9).contains(&v.log10()))
+                .map(plain)
+                .collect();
         }
         let power = |exponent: f64| {
             let text = (exponent as i64).to_string().replace('-', "\u{2212}");

@@ -14,7 +14,11 @@ pub(super) const LETTER_WIDTH: f64 = 7.0;
 /// `text`, cut short with an ellipsis to fit `width`.
 pub(super) fn fitted(text: &str, width: f64) -> String {
     let room = (width / LETTER_WIDTH) as usize;
-    if text.chars().count() <= room { text.into() } else { text.chars().take(room - 1).chain(['…']).collect() }
+    if text.chars().count() <= room {
+        text.into()
+    } else {
+        text.chars().take(room - 1).chain(['…']).collect()
+    }
 }
 
 /// A text element around `markup`, which is already escaped.
@@ -24,7 +28,9 @@ pub(super) fn label(x: f64, y: f64, anchor: &str, markup: &str) -> String {
 
 pub(super) fn rectangle((left, top): (f64, f64), (right, bottom): (f64, f64), attributes: &str) -> String {
     let (width, height) = (right - left, bottom - top);
-    format!("<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" {attributes}/>\n")
+    format!(
+        "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" {attributes}/>\n"
+    )
 }
 
 /// The plotting area of a panel, with its two axes.

@@ -9,7 +9,8 @@ const BAR_STEPS: u32 = 32;
 fn fill(share: Option<f64>) -> String {
     let colour = share.map_or([190.0; 3], |share| {
         let (position, stop) = (4.0 * share, ((4.0 * share) as usize).min(3));
-        [0, 1, 2].map(|k| VIRIDIS[stop][k] + (position - stop as f64) * (VIRIDIS[stop + 1][k] - VIRIDIS[stop][k]))
+        [0, 1, 2]
+            .map(|k| VIRIDIS[stop][k] + (position - stop as f64) * (VIRIDIS[stop + 1][k] - VIRIDIS[stop][k]))
     });
     format!("fill=\"rgb({:.0},{:.0},{:.0})\" shape-rendering=\"crispEdges\"", colour[0], colour[1], colour[2])
 }
@@ -40,15 +41,21 @@ impl Map {
         let values = || self.cells.iter().filter_map(|cell| Some((cell.0, cell.1?.max(1.0))));
         let best = values().min_by(|a, b| a.1.total_cmp(&b.1));
         let least = best.map_or(1.0, |best| best.1);
-        let colours = Axis::between(Scale::Log, least, values().map(|cell| cell.1).fold(2.0 * least, f64::max));
+        let colours =
+            Axis::between(Scale::Log, least, values().map(|cell| cell.1).fold(2.0 * least, f64::max));
 
         let mut svg = frame.draw(&self.title, self.labels.0, self.labels.1);
         for &((x, y), value) in &self.cells {
-            let corners = (frame.place((x - half_width, y + half_height)), frame.place((x + half_width, y - half_height)));
+            let corners = (
+                frame.place((x - half_width, y + half_height)),
+                frame.place((x + half_width, y - half_height)),
+            );
             svg += &rectangle(corners.0, corners.1, &fill(value.map(|value| colours.share(value))));
         }
         if let Some((x, y)) = best.map(|best| frame.place(best.0)) {
-            svg += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"none\" stroke=\"#000\" stroke-width=\"1.5\"/>\n");
+            svg += &format!(
+                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3.5\" fill=\"none\" stroke=\"#000\" stroke-width=\"1.5\"/>\n"
+            );
         }
         let (bar, height) = (frame.right + 8.0, |share: f64| BOTTOM - share * (BOTTOM - TOP));
         for step in 0..BAR_STEPS {

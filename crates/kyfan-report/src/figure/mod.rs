@@ -35,7 +35,12 @@ pub struct Figure {
 
 impl Figure {
     /// The figure, or `None` if no panel has anything to show.
-    pub(crate) fn new(title: String, caption: &'static str, legend: &[&str], mut panels: Vec<Panel>) -> Option<Self> {
+    pub(crate) fn new(
+        title: String,
+        caption: &'static str,
+        legend: &[&str],
+        mut panels: Vec<Panel>,
+    ) -> Option<Self> {
         panels.retain(|panel| match panel {
             Panel::Lines(lines) => !lines.is_empty(),
             Panel::Map(map) => !map.cells.is_empty(),

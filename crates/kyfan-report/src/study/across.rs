@@ -21,13 +21,19 @@ fn find<'a>(instance: &[&'a Run], method: &str) -> Option<&'a Run> {
 /// The geometric mean of `method`'s cost over that of its best rival.
 fn against_rivals(instances: &[Vec<&Run>], method: &str, cost: Cost) -> Cell {
     let log_ratio = |instance: &Vec<&Run>| {
-        let costliest = instance.iter().filter(|run| run.is_solved()).map(|run| cost(run)).reduce(f64::max)?;
+        let costliest =
+            instance.iter().filter(|run| run.is_solved()).map(|run| cost(run)).reduce(f64::max)?;
         let charged = |run: &Run| if run.is_solved() { cost(run) } else { cost(run).max(costliest) };
-        let rival = instance.iter().filter(|run| run.method != method).map(|run| charged(run)).reduce(f64::min)?;
+        let rival =
+            instance.iter().filter(|run| run.method != method).map(|run| charged(run)).reduce(f64::min)?;
         Some((charged(find(instance, method)?) / rival).ln())
     };
     let logs: Vec<f64> = instances.iter().filter_map(log_ratio).collect();
-    if logs.is_empty() { Cell::Empty } else { Cell::Rounded((logs.iter().sum::<f64>() / logs.len() as f64).exp(), 3) }
+    if logs.is_empty() {
+        Cell::Empty
+    } else {
+        Cell::Rounded((logs.iter().sum::<f64>() / logs.len() as f64).exp(), 3)
+    }
 }
 
 /// Dolan and Moré's profile: the share of instances solved within a factor of the best cost.
@@ -45,7 +51,8 @@ fn profile(title: &str, instances: &[Vec<&Run>], methods: &[&str], cost: Cost) -
     let end = 10f64.powf(ratios.iter().flatten().fold(2.0, |a: f64, &b| a.max(b)).log10().ceil());
     let share = |count: usize| count as f64 / instances.len() as f64;
     let staircase = |(style, ratios): (usize, &Vec<f64>)| {
-        let steps = ratios.iter().enumerate().flat_map(|(k, &ratio)| [(ratio, share(k)), (ratio, share(k + 1))]);
+        let steps =
+            ratios.iter().enumerate().flat_map(|(k, &ratio)| [(ratio, share(k)), (ratio, share(k + 1))]);
         let top = share(ratios.len());
         let points = [(1.0, 0.0)].into_iter().chain(steps).chain([(end, top)]);
         Series::new(style, points).marked_at(Some((ratios.last().copied().unwrap_or(end), top)))
@@ -64,8 +71,10 @@ pub(super) fn all_comparisons(studies: &[Study]) -> Option<Section> {
     if methods.len() < 2 {
         return None;
     }
-    let instances: Vec<Vec<&Run>> =
-        compared().flat_map(|study| groups(&study.runs, |run| (&run.case, run.seed))).map(|group| group.1).collect();
+    let instances: Vec<Vec<&Run>> = compared()
+        .flat_map(|study| groups(&study.runs, |run| (&run.case, run.seed)))
+        .map(|group| group.1)
+        .collect();
     let row = |&method: &&str| {
         let runs = || instances.iter().filter_map(|instance| find(instance, method));
         vec![
@@ -78,7 +87,13 @@ pub(super) fn all_comparisons(studies: &[Study]) -> Option<Section> {
     };
     let headers = ["method", "instances", "solved", "evaluations / best rival", "time / best rival"];
     let table = Table::new(TITLE, NOTE, &headers, methods.iter().map(row).collect());
-    let panels = [("Evaluations", EVALUATIONS), ("Time", SECONDS)].map(|(title, cost)| profile(title, &instances, &methods, cost));
-    let caption = "The share of instances that a method solves within a factor of the best. Higher is better.";
-    Some(Section::new(TITLE, table, Figure::new("Performance profiles".into(), caption, &methods, panels.into())))
+    let panels = [("Evaluations", EVALUATIONS), ("Time", SECONDS)]
+        .map(|(title, cost)| profile(title, &instances, &methods, cost));
+    let caption =
+        "The share of instances that a method solves within a factor of the best. Higher is better.";
+    Some(Section::new(
+        TITLE,
+        table,
+        Figure::new("Performance profiles".into(), caption, &methods, panels.into()),
+    ))
 }

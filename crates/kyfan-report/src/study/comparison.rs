@@ -29,7 +29,8 @@ pub(super) fn equal_accuracy(study: &Study) -> Section {
     let mut rows = Vec::new();
     for (case, runs) in by_case(study) {
         for (method, runs) in by_method(&runs) {
-            let count = |measure: fn(&Run) -> u64| Cell::Count(median(&runs, |run| measure(run) as f64) as u64);
+            let count =
+                |measure: fn(&Run) -> u64| Cell::Count(median(&runs, |run| measure(run) as f64) as u64);
             let iterations = || runs.iter().map(|run| run.iterations);
             let spread = |end: Option<u64>| end.filter(|_| runs.len() > 1).map_or(Cell::Empty, Cell::Count);
             let distance = runs[0].distance.map(|_| median(&runs, |run| run.distance.unwrap_or(f64::NAN)));
@@ -49,8 +50,17 @@ pub(super) fn equal_accuracy(study: &Study) -> Section {
         }
     }
     let headers = [
-        "case", "method", "status", "iterations", "fewest", "most", "prox calls", "evaluations", "time (ms)",
-        "residual", "distance",
+        "case",
+        "method",
+        "status",
+        "iterations",
+        "fewest",
+        "most",
+        "prox calls",
+        "evaluations",
+        "time (ms)",
+        "residual",
+        "distance",
     ];
     section(study, Table::new(&study.title, &study.note, &headers, rows))
 }
@@ -71,8 +81,13 @@ fn section(study: &Study, table: Table) -> Section {
             figures.extend(histories(format!("{}, {case}{suffix}", study.title), methods, &runs));
         }
         for (method, runs) in by_method(&runs).iter().filter(|group| !group.1[0].parameters.is_empty()) {
-            let values = runs[0].parameters.iter().map(|(name, &value)| format!("{name} = {}", rounded(value, 3)));
-            parameters.push(vec![case.into(), (*method).into(), Cell::Text(values.collect::<Vec<_>>().join(", "))]);
+            let values =
+                runs[0].parameters.iter().map(|(name, &value)| format!("{name} = {}", rounded(value, 3)));
+            parameters.push(vec![
+                case.into(),
+                (*method).into(),
+                Cell::Text(values.collect::<Vec<_>>().join(", ")),
+            ]);
         }
     }
     let mut section = Section::new(&study.title, table, figures);
@@ -91,10 +106,17 @@ fn histories(title: String, methods: &[&str], runs: &[&Run]) -> Option<Figure> {
             Some(Series::new(style, run.history.iter().filter_map(point)))
         };
         let series = methods.iter().enumerate().filter_map(curve).collect();
-        Panel::Lines(Lines { title: title.into(), x: (x_label, Scale::Log), y: (y_label, Scale::Log), series })
+        Panel::Lines(Lines {
+            title: title.into(),
+            x: (x_label, Scale::Log),
+            y: (y_label, Scale::Log),
+            series,
+        })
     };
     let panels = vec![
-        panel("Step length", "iteration", "|x(n+1) \u{2212} x(n)|", |s| Some((s.iteration as f64, s.step_length?))),
+        panel("Step length", "iteration", "|x(n+1) \u{2212} x(n)|", |s| {
+            Some((s.iteration as f64, s.step_length?))
+        }),
         panel("True residual", "iteration", "residual", |s| Some((s.iteration as f64, s.residual?))),
         panel("True residual over time", "seconds", "residual", |s| Some((s.seconds, s.residual?))),
         panel("Step size", "iteration", "\u{3bb}", |s| Some((s.iteration as f64, s.step_size?))),

@@ -1,8 +1,8 @@
 //! Which tables and figures each kind of study gets.
 
 mod across;
-mod comparison;
 mod checked;
+mod comparison;
 mod parameters;
 mod rate;
 
@@ -20,7 +20,12 @@ pub(crate) struct Section {
 
 impl Section {
     fn new(title: &str, table: Table, figures: impl IntoIterator<Item = Figure>) -> Self {
-        Self { title: title.into(), tables: vec![table], figures: figures.into_iter().collect(), appendix: Vec::new() }
+        Self {
+            title: title.into(),
+            tables: vec![table],
+            figures: figures.into_iter().collect(),
+            appendix: Vec::new(),
+        }
     }
 }
 

@@ -22,7 +22,10 @@ struct Setting<'a> {
 
 fn settings<'a>(runs: &[&'a Run]) -> Vec<Setting<'a>> {
     let cost = |run: &Run| if run.is_solved() { run.iterations as f64 } else { f64::INFINITY };
-    let setting = |runs: Vec<&'a Run>| Setting { first: runs[0], iterations: Some(median(&runs, cost)).filter(|n| n.is_finite()) };
+    let setting = |runs: Vec<&'a Run>| Setting {
+        first: runs[0],
+        iterations: Some(median(&runs, cost)).filter(|n| n.is_finite()),
+    };
     groups(runs.iter().copied(), |run| &run.parameters).into_iter().map(|group| setting(group.1)).collect()
 }
 
@@ -60,7 +63,8 @@ pub(super) fn region(study: &Study) -> Section {
         }));
     }
     let headers = ["problem", "settings", "solved", "best alpha", "best delta", "fewest iterations", "most"];
-    let caption = "Colour shows the iterations, and a ring the fewest. Grey: not solved. White: not admissible.";
+    let caption =
+        "Colour shows the iterations, and a ring the fewest. Grey: not solved. White: not admissible.";
     let figure = Figure::new(study.title.clone(), caption, &[], panels);
     Section::new(&study.title, Table::new(&study.title, &study.note, &headers, rows), figure)
 }

@@ -106,7 +106,9 @@ impl Table {
 
     /// The rows written by `line`, with `rule` between groups.
     fn body(&self, rows: &[Vec<String>], rule: &str, line: impl Fn(&[String]) -> String) -> String {
-        let ruled = |(i, row): (usize, &Vec<String>)| format!("{}{}", if self.starts_group(i) { rule } else { "" }, line(row));
+        let ruled = |(i, row): (usize, &Vec<String>)| {
+            format!("{}{}", if self.starts_group(i) { rule } else { "" }, line(row))
+        };
         rows.iter().enumerate().map(ruled).collect()
     }
 
@@ -121,7 +123,9 @@ impl Table {
     fn markdown(&self) -> String {
         let (header, rows) = self.padded(escape::markdown);
         let line = |cells: &[String]| format!("| {} |\n", cells.join(" | "));
-        let dashes = |(j, cell): (usize, &String)| "-".repeat(cell.width() - 1) + if self.is_numeric(j) { ":" } else { "-" };
+        let dashes = |(j, cell): (usize, &String)| {
+            "-".repeat(cell.width() - 1) + if self.is_numeric(j) { ":" } else { "-" }
+        };
         let rule: Vec<String> = header.iter().enumerate().map(dashes).collect();
         let (title, note) = (escape::markdown(&self.title), escape::markdown(&self.note));
         format!("### {title}\n\n{note}\n\n{}{}{}", line(&header), line(&rule), self.body(&rows, "", line))
@@ -157,7 +161,10 @@ impl Table {
         let (header, rows) = self.padded(escape::xml);
         let line = |tag: &str, cells: &[String]| {
             let class = |j| if self.is_numeric(j) { " class=\"number\"" } else { "" };
-            let cells = cells.iter().enumerate().map(|(j, cell)| format!("<{tag}{}>{}</{tag}>", class(j), cell.trim()));
+            let cells = cells
+                .iter()
+                .enumerate()
+                .map(|(j, cell)| format!("<{tag}{}>{}</{tag}>", class(j), cell.trim()));
             format!("<tr>{}</tr>\n", cells.collect::<String>())
         };
         format!(

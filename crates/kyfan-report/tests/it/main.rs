@@ -7,12 +7,14 @@ const FORMATS: [Format; 5] = [Format::Terminal, Format::Markdown, Format::Csv, F
 
 fn run(case: &str, method: &str, seed: u64, iterations: u64, is_solved: bool) -> Run {
     let mut run = Run::new(case, method, if is_solved { "solved" } else { "iteration_limit" });
-    (run.seed, run.iterations, run.prox_calls, run.evaluations) = (seed, iterations, iterations, 2 * iterations);
+    (run.seed, run.iterations, run.prox_calls, run.evaluations) =
+        (seed, iterations, iterations, 2 * iterations);
     (run.seconds, run.residual) = (iterations as f64 / 4096.0, if is_solved { 5e-7 } else { 0.25 });
     run.parameters = [("alpha".into(), 0.1), ("delta".into(), 0.5), ("step".into(), 1.0)].into();
     for n in 1..=3 {
         let (mut sample, value) = (Sample::new(n, n as f64), Some(0.5f64.powi(n as i32)));
-        (sample.residual, sample.step_length, sample.step_size, sample.distance) = (value, value, value, value);
+        (sample.residual, sample.step_length, sample.step_size, sample.distance) =
+            (value, value, value, value);
         run.history.push(sample);
     }
     run
@@ -21,14 +23,17 @@ fn run(case: &str, method: &str, seed: u64, iterations: u64, is_solved: bool) ->
 fn records(title: &str, kinds: &[StudyKind], runs: &[Run]) -> Records {
     let mut records = Records::new(title);
     (records.cpu, records.version) = ("a processor".into(), "1.2.3".into());
-    records.studies.extend(kinds.iter().map(|&kind| Study::new(kind, title, format!("About {title}"), runs.to_vec())));
+    records
+        .studies
+        .extend(kinds.iter().map(|&kind| Study::new(kind, title, format!("About {title}"), runs.to_vec())));
     records
 }
 
 /// Two methods on three seeds. The second needs four times the work, and fails once.
 fn comparison(name: &str) -> Vec<Run> {
     let fast = [10, 30, 20].into_iter().zip(0..).map(|(n, seed)| run("m = 5", "isec", seed, n, true));
-    fast.chain([40, 120, 80].into_iter().zip(0..).map(|(n, seed)| run("m = 5", name, seed, n, seed != 1))).collect()
+    fast.chain([40, 120, 80].into_iter().zip(0..).map(|(n, seed)| run("m = 5", name, seed, n, seed != 1)))
+        .collect()
 }
 
 fn every_kind(title: &str, mut runs: Vec<Run>) -> Records {
@@ -45,7 +50,10 @@ fn every_format_keeps_names_as_text() {
     let records = records("A & B", &[StudyKind::EqualAccuracy], &comparison(AWKWARD));
     let report = Report::new(&records);
     for format in FORMATS {
-        insta::assert_snapshot!(format!("{format:?}").to_lowercase(), report.tables().next().unwrap().render(format));
+        insta::assert_snapshot!(
+            format!("{format:?}").to_lowercase(),
+            report.tables().next().unwrap().render(format)
+        );
     }
 }
 
@@ -73,7 +81,8 @@ fn extreme_and_missing_numbers_are_drawn_without_nan() {
         (runs[0].residual, runs[0].seconds, runs[0].history[1].seconds) = (value, value, value);
         (runs[0].history[0].residual, runs[0].history[2].distance) = (Some(value), Some(value));
         runs[0].parameters.values_mut().for_each(|parameter| *parameter = value);
-        let page = Report::new(&every_kind("Extreme", runs)).render(Format::Html);
+        let page: String =
+            Report::new(&every_kind("Extreme", runs)).figures().map(|figure| figure.svg()).collect();
         assert!(!page.contains("NaN") && !page.contains("\"inf"), "{value}");
     }
     let empty = every_kind("Empty", Vec::new());
@@ -96,7 +105,10 @@ fn a_saved_file_of_format_1_still_reads() {
     let records = Records::from_json(include_str!("format-1.json")).unwrap();
     let run = &records.studies[0].runs[0];
     assert_eq!((run.seed, run.parameters["mu"], run.history[0].step_size), (3, 0.9, Some(0.5)));
-    assert_eq!((run.verdict, run.published_iterations, run.proved_rate), (Some(Verdict::Right), Some(7), Some(0.99)));
+    assert_eq!(
+        (run.verdict, run.published_iterations, run.proved_rate),
+        (Some(Verdict::Right), Some(7), Some(0.99))
+    );
 }
 
 #[test]
