@@ -1,8 +1,11 @@
 //! Project automation: `cargo xtask --help` lists the tasks.
 
+mod bench;
 mod stress;
+mod tune;
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -12,6 +15,12 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 #[derive(Parser)]
 #[command(name = "cargo xtask", bin_name = "cargo xtask", about = "Project automation")]
 enum Task {
+    /// Run the paper's experiments, print their tables, and write the report
+    Bench(bench::Options),
+    /// Draw the report of saved run records again
+    Report(bench::Redraw),
+    /// Tune every method on every example with the same budget
+    Tune(tune::Options),
     /// Run auto on planted problems, and list each miss with its seed and family
     Stress(stress::Options),
 }
@@ -21,8 +30,29 @@ fn show(text: &str) {
     let _ = writeln!(std::io::stdout(), "{text}");
 }
 
+/// One line that is written over on a terminal, and a line for every tenth job in a log.
+fn progress(done: usize, total: usize, job: &str) {
+    if std::io::stderr().is_terminal() {
+        eprint!("\r\x1b[K[{}/{total}] {job}", done + 1);
+    } else if done.is_multiple_of(10) {
+        eprintln!("[{}/{total}] {job}", done + 1);
+    }
+}
+
+/// The top of the workspace.
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}
+
+fn read(path: &Path) -> Outcome<String> {
+    Ok(std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?)
+}
+
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
+        Task::Bench(options) => bench::run(&options),
+        Task::Report(options) => bench::redraw(&options),
+        Task::Tune(options) => tune::run(&options),
         Task::Stress(options) => stress::run(&options),
     };
     outcome.map_or_else(

@@ -1,5 +1,67 @@
-use kyfan_core::Solution;
-use kyfan_report::Run;
+//! One run of one method, into a record.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use kyfan_core::{Error, Gauge, Problem, Result, Settings, Solution, Tolerance};
+use kyfan_methods::{Driver, Iteration, Method};
+use kyfan_problems::Instance;
+use kyfan_prox::{OracleKind, oracle, oracle_of_kind};
+use kyfan_report::{Run, Sample};
+use kyfan_solver::Solver;
+
+use crate::Parameters;
+use crate::lipschitz::lipschitz;
+
+/// The first of the seeds on which methods are tuned. No table reports them.
+pub(crate) const TUNING_SEED: u64 = 1_000_000;
+const MOST_SEEDS: usize = 1000;
+/// A history has a sample whenever the iterations have grown by one part in this many.
+const SAMPLING: u64 = 20;
+
+pub(crate) fn check_seeds(seeds: usize) -> Result<()> {
+    if (1..=MOST_SEEDS).contains(&seeds) {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!("the number of seeds must be from 1 to {MOST_SEEDS}, but is {seeds}")))
+}
+
+/// A problem, with what its records say of it.
+#[derive(Clone)]
+pub(crate) struct Task {
+    pub(crate) case: String,
+    pub(crate) seed: u64,
+    pub(crate) problem: Problem,
+    pub(crate) lipschitz: f64,
+    /// Where the problem's solution is known.
+    pub(crate) instance: Option<Instance>,
+}
+
+impl From<Instance> for Task {
+    fn from(instance: Instance) -> Self {
+        let (case, problem) = (instance.name().into(), instance.problem().clone());
+        Self { case, seed: 0, lipschitz: lipschitz(&problem), problem, instance: Some(instance) }
+    }
+}
+
+/// What all the runs of a table have in common.
+#[derive(Clone)]
+pub(crate) struct Rules {
+    pub(crate) settings: Settings,
+    pub(crate) oracle: Option<OracleKind>,
+    pub(crate) small_step: Option<f64>,
+    pub(crate) has_history: bool,
+}
+
+impl Rules {
+    pub(crate) fn new(settings: Settings) -> Self {
+        Self { settings, oracle: None, small_step: None, has_history: false }
+    }
+
+    pub(crate) fn with_history(self) -> Self {
+        Self { has_history: true, ..self }
+    }
+}
 
 /// The record of a finished solve.
 pub(crate) fn record(case: &str, solution: &Solution) -> Run {
@@ -8,4 +70,102 @@ pub(crate) fn record(case: &str, solution: &Solution) -> Run {
     (run.evaluations, run.seconds) = (solution.evaluations(), solution.elapsed().as_secs_f64());
     run.residual = solution.residual();
     run
+}
+
+/// The record of an outcome. A method that cannot take the problem is a row of the table, and no error.
+fn conclude(name: &str, task: &Task, outcome: Result<Solution>) -> Result<Run> {
+    let mut run = match outcome {
+        Ok(solution) => {
+            let mut run = record(&task.case, &solution);
+            run.distance = task.instance.as_ref().and_then(|instance| instance.distance(solution.x()));
+            run
+        }
+        Err(Error::Unsupported(_)) => {
+            let mut run = Run::new(&task.case, name, "unsupported");
+            run.residual = f64::NAN;
+            run
+        }
+        Err(error) => return Err(error),
+    };
+    (run.method, run.seed) = (name.into(), task.seed);
+    Ok(run)
+}
+
+fn is_due(history: &[Sample], iteration: u64) -> bool {
+    history.last().is_none_or(|last| iteration > last.iteration + last.iteration / SAMPLING)
+}
+
+/// Runs `method`. Its time includes the making of its oracle, and none of the history's work.
+pub(crate) fn run_method(
+    name: &str,
+    method: &dyn Method,
+    parameters: Parameters,
+    task: &Task,
+    rules: &Rules,
+) -> Result<Run> {
+    let began = Instant::now();
+    let mut own_oracle = match rules.oracle {
+        Some(kind) => oracle_of_kind(&task.problem, kind)?,
+        None => match oracle(&task.problem) {
+            Ok(oracle) => oracle,
+            Err(error) => return conclude(name, task, Err(error)),
+        },
+    };
+    let setup = began.elapsed().as_secs_f64();
+
+    // The history has an oracle of its own, so that it neither counts against the method nor warms it up.
+    let mut meter = match rules.has_history {
+        true => Some((oracle(&task.problem)?, Gauge::new(task.problem.dim(), Tolerance::Absolute(0.0)))),
+        false => None,
+    };
+    let (mut history, mut latest) = (Vec::new(), None);
+    let observer = |iteration: &Iteration| {
+        let Some((oracle, gauge)) = &mut meter else { return };
+        let mut sample = Sample::new(iteration.number(), setup + iteration.elapsed().as_secs_f64());
+        (sample.step_length, sample.step_size) = (Some(iteration.step_length()), Some(iteration.step_size()));
+        latest = Some(sample);
+        if is_due(&history, iteration.number()) {
+            sample.residual =
+                gauge.assess(oracle.as_mut(), iteration.answer()).ok().map(|found| found.residual());
+            history.extend(latest.take().map(|_| sample));
+        }
+    };
+    let driver = Driver::new(rules.settings.clone()).with_observer(observer);
+    let outcome =
+        rules.small_step.into_iter().fold(driver, Driver::with_small_step).run(method, own_oracle.as_mut());
+
+    let mut run = conclude(name, task, outcome)?;
+    if let Some(mut last) = latest {
+        // After a failure the point returned may be an earlier one, whose residual belongs elsewhere.
+        last.residual = Some(run.residual).filter(|_| run.is_solved() || run.status == "small_step");
+        history.push(last);
+    }
+    (run.seconds, run.parameters, run.history) = (setup + run.seconds, parameters, history);
+    Ok(run)
+}
+
+/// Runs `auto`. It reports only the measure that its tolerance applies to, so its history has the
+/// way to the last point only under an absolute tolerance.
+pub(crate) fn run_auto(task: &Task, rules: &Rules) -> Result<Run> {
+    let (samples, mut settings) = (Arc::new(Mutex::new(Vec::new())), rules.settings.clone());
+    if rules.has_history && matches!(settings.tolerance(), Tolerance::Absolute(_)) {
+        let (samples, began) = (Arc::clone(&samples), Instant::now());
+        settings = settings.with_progress(move |progress| {
+            let mut history = samples.lock().unwrap_or_else(PoisonError::into_inner);
+            if progress.iterations() > 0 && is_due(&history, progress.iterations()) {
+                let mut sample = Sample::new(progress.iterations(), began.elapsed().as_secs_f64());
+                sample.residual = Some(progress.residual());
+                history.push(sample);
+            }
+        });
+    }
+    let mut run = conclude("auto", task, Solver::new(settings).solve(&task.problem))?;
+    if rules.has_history {
+        run.history = samples.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        run.history.retain(|sample| sample.iteration < run.iterations);
+        let mut last = Sample::new(run.iterations.max(1), run.seconds);
+        last.residual = Some(run.residual);
+        run.history.push(last);
+    }
+    Ok(run)
 }
