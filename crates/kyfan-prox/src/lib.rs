@@ -22,6 +22,7 @@ mod memo;
 mod polyhedron;
 mod quadratic;
 mod region;
+mod resolvent;
 mod root;
 mod splitting;
 mod structured;

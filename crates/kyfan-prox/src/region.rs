@@ -31,7 +31,11 @@ pub(crate) enum Region<'a> {
     HalfSpace(Cut<'a>),
 }
 
-impl Region<'_> {
+impl<'a> Region<'a> {
+    pub(crate) fn into_normal(self) -> Option<&'a mut [f64]> {
+        if let Self::Set(normal) = self { normal } else { None }
+    }
+
     pub(crate) fn reborrow(&mut self) -> Region<'_> {
         match self {
             Self::Set(normal) => Region::Set(normal.as_deref_mut()),

@@ -8,6 +8,7 @@ use crate::backward::Backward;
 use crate::memo::{Memo, check_defined};
 use crate::quadratic::{Curvature, split};
 use crate::region::{Region, check_sizes, prox_methods};
+use crate::resolvent::LinearResolvent;
 
 /// The oracle of an `f` whose gradient in `y` is `L(x) + H y`, for a constant `H` that may be zero.
 pub(crate) struct StructuredOracle {
@@ -15,12 +16,13 @@ pub(crate) struct StructuredOracle {
     curvature: Option<Curvature>,
     backward: Backward,
     shifted: Vec<f64>,
+    resolvent: LinearResolvent,
 }
 
 impl StructuredOracle {
     pub(crate) fn affine(problem: &Problem, l: Arc<dyn Operator>, kind: Option<OracleKind>) -> Result<Self> {
         let backward = Backward::new(problem, kind)?;
-        Ok(Self { linear: Memo::new(l), curvature: None, backward, shifted: Vec::new() })
+        Ok(Self { linear: Memo::new(l), curvature: None, backward, shifted: Vec::new(), resolvent: LinearResolvent::default() })
     }
 
     pub(crate) fn quadratic(problem: &Problem, f: &Quadratic, kind: Option<OracleKind>) -> Result<Self> {
@@ -66,11 +68,16 @@ impl Oracle for StructuredOracle {
         check_defined(out)
     }
 
+    fn resolvent(&mut self, step: f64, center: &[f64], out: &mut [f64]) -> Result<bool> {
+        Region::Set(None).check(self.problem(), step, &[center, out])?;
+        self.resolvent.solve(self.backward.problem(), step, center, out)
+    }
+
     fn forget(&mut self) {
         self.linear.forget();
     }
 
     fn evaluations(&self) -> u64 {
-        self.linear.evaluations() + self.curvature.as_ref().map_or(0, Curvature::products)
+        self.linear.evaluations() + self.resolvent.solves() + self.curvature.as_ref().map_or(0, Curvature::products)
     }
 }

@@ -1,15 +1,19 @@
 //! The oracle of a bifunction that is known only by its values and subgradients.
 
+mod bundle;
 mod descent;
+mod master;
 
 use std::sync::Arc;
 
 use kyfan_core::vector::{jitter, map_pairs, max_norm};
-use kyfan_core::{Bifunction, Error, Oracle, Problem, Result};
+use kyfan_core::{Bifunction, ConvexTerm, Error, Oracle, Problem, Result};
 
 use crate::backward::Backward;
 use crate::memo::{check_defined, pairing};
 use crate::region::{Region, check_sizes, prox_methods};
+use crate::splitting::Splitting;
+use bundle::{Bundle, Domain};
 pub(crate) use descent::Descent;
 use descent::check_convex;
 
@@ -22,6 +26,8 @@ pub(crate) struct InnerOracle {
     f: Arc<dyn Bifunction>,
     backward: Backward,
     descent: Descent,
+    bundle: Bundle,
+    splitting: Splitting,
     evaluations: u64,
     largest_moves: f64,
     work: [Vec<f64>; 3],
@@ -32,6 +38,8 @@ impl InnerOracle {
         let mut oracle = Self {
             backward: Backward::new(problem, None)?,
             descent: Descent::new(f.is_smooth()),
+            bundle: Bundle::default(),
+            splitting: Splitting::default(),
             f,
             evaluations: 0,
             largest_moves: 0.0,
@@ -84,10 +92,51 @@ impl InnerOracle {
             self.f.subgradient(u, y, out);
             check_defined(out)
         };
-        if self.descent.solve(&mut self.backward, &mut gradient, (step, center), u, region.reborrow(), out)? {
+        if !self.bundle.on_kink()
+            && self.descent.solve(&mut self.backward, &mut gradient, (step, center), u, region.reborrow(), out)?
+        {
             return Ok(());
         }
-        Err(Error::Numerical("the prox of f did not converge".into()))
+        self.minimise_with_kinks(step, u, center, region, out)
+    }
+
+    /// The bundle method takes a box, a half-space and an l1 term itself. Other sets and terms are split off.
+    fn minimise_with_kinks(&mut self, step: f64, u: &[f64], center: &[f64], mut region: Region, out: &mut [f64]) -> Result<()> {
+        let problem = self.backward.problem().clone();
+        let (space, l1) = (problem.space(), problem.term().map(|term| term.as_l1()));
+        let domain = match &region {
+            Region::HalfSpace(cut) => Some(Domain::HalfSpace(*cut)),
+            Region::Set(_) => problem.set().bounds().map(|(lower, upper)| Domain::Box(lower, upper)),
+        };
+        let domain = domain.filter(|_| !matches!(l1, Some(None)));
+        let mut function = |y: &[f64], gradient: &mut [f64]| {
+            self.evaluations += 1;
+            self.f.subgradient(u, y, gradient);
+            check_defined(gradient)?;
+            let mut value = self.f.value(u, y);
+            if let Some(l1) = l1.flatten().filter(|_| domain.is_some()) {
+                value += l1.value(y);
+                (0..y.len()).for_each(|i| gradient[i] += l1.penalties()[i].copysign(y[i]) / space.weight(i));
+            }
+            if value.is_finite() { Ok(value) } else { Err(Error::Numerical(format!("a value of f is {value}"))) }
+        };
+        if let Some(domain) = domain {
+            out.copy_from_slice(u);
+            return self.bundle.solve(&mut function, (space, domain), (step, center), out, region.into_normal());
+        }
+        let guess = &mut self.work[0];
+        guess.copy_from_slice(u);
+        let of_f = |x: &[f64], out: &mut [f64]| {
+            self.bundle.solve(&mut function, (space, Domain::Whole), (step, x), guess, None)?;
+            out.copy_from_slice(guess);
+            Ok(())
+        };
+        let of_rest = |x: &[f64], out: &mut [f64], dual: &mut [f64]| {
+            self.backward.apply(step, x, region.reborrow(), out)?;
+            map_pairs(dual, x, out, |x, out| x - out);
+            Ok(())
+        };
+        self.splitting.solve(space, center, of_f, of_rest, out).map(drop)
     }
 }
 
