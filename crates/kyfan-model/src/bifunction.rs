@@ -50,7 +50,8 @@ pub(crate) fn check_diagonal(graph: &mut Graph, f: Id, bounds: &[Interval]) -> R
     let point = |round: u64| -> Vec<f64> {
         let inside = |(i, bounds): (usize, &Interval)| {
             let (near, share) = (clamp(0.0, bounds.lower, bounds.upper), 0.5 + 0.4 * jitter(i, round));
-            let (lower, upper) = (bounds.lower.max(near - 1.0 - near.abs()), bounds.upper.min(near + 1.0 + near.abs()));
+            let (lower, upper) =
+                (bounds.lower.max(near - 1.0 - near.abs()), bounds.upper.min(near + 1.0 + near.abs()));
             lower + share * (upper - lower)
         };
         bounds.iter().enumerate().map(inside).collect()
@@ -79,8 +80,12 @@ pub(crate) fn form(graph: &mut Graph, f: Id, conditions: &Conditions) -> Result<
     let released = graph.release(&conditions.forces);
     let diagonal = GraphOperator::new(graph, &released);
     // A prox of f needs it convex and smooth. Otherwise its gradient's inequality stands in.
-    let is_smooth = conditions.hidden.is_empty() && conditions.penalties.iter().all(|&penalty| penalty == 0.0);
-    if !is_smooth || conditions.verdicts[0] != Convexity::Convex || !graph.mentions_variables(&conditions.forces) {
+    let is_smooth =
+        conditions.hidden.is_empty() && conditions.penalties.iter().all(|&penalty| penalty == 0.0);
+    if !is_smooth
+        || conditions.verdicts[0] != Convexity::Convex
+        || !graph.mentions_variables(&conditions.forces)
+    {
         return Ok(Form::Operator(Arc::new(diagonal)));
     }
     if graph.degree(f) <= 2

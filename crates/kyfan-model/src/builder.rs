@@ -6,13 +6,14 @@ use std::sync::Arc;
 use kyfan_core::{Matrix, Operator};
 
 use crate::error::{Place, Result};
-use crate::{Constraint, Kind, Model, Player, Unit};
+use crate::{Constraint, Kind, Model, Player, Translation, Unit};
 
 #[derive(Clone)]
 pub(crate) enum Body {
     Bifunction { p: Matrix, q: Matrix, r: Vec<f64> },
     Affine { m: Matrix, q: Vec<f64> },
     Operator(Arc<dyn Operator>),
+    Translated(Arc<dyn Translation>),
     Quadratic { p: Matrix, q: Vec<f64>, constant: f64 },
     MatrixGame { a: Matrix, b: Option<Matrix> },
     Market { units: Vec<Unit>, intercept: f64, slope: f64 },
@@ -78,6 +79,11 @@ impl ModelBuilder {
         Self::new(Body::Operator(Arc::new(operator)))
     }
 
+    #[doc(hidden)]
+    pub fn translated(translation: Arc<dyn Translation>) -> Self {
+        Self::new(Body::Translated(translation))
+    }
+
     /// The minimisation of `x'Px / 2 + q'x + constant`.
     pub fn minimize(p: Matrix, q: Vec<f64>, constant: f64) -> Self {
         Self::new(Body::Quadratic { p, q, constant })
@@ -113,10 +119,11 @@ impl ModelBuilder {
     /// The number of variables.
     pub fn dim(&self) -> usize {
         match &self.body {
-            Body::Bifunction { p: matrix, .. } | Body::Affine { m: matrix, .. } | Body::Quadratic { p: matrix, .. } => {
-                matrix.rows()
-            }
+            Body::Bifunction { p: matrix, .. }
+            | Body::Affine { m: matrix, .. }
+            | Body::Quadratic { p: matrix, .. } => matrix.rows(),
             Body::Operator(operator) => operator.dim(),
+            Body::Translated(translation) => translation.operator().dim(),
             Body::MatrixGame { a, .. } => a.rows() + a.cols(),
             Body::Market { units, .. } => units.len(),
             _ => self.names.as_ref().map_or(0, Vec::len),
@@ -175,7 +182,7 @@ impl ModelBuilder {
     pub(crate) fn kind(&self) -> Kind {
         match self.body {
             Body::Bifunction { .. } | Body::BifunctionFormula(_) => Kind::Equilibrium,
-            Body::Affine { .. } | Body::Operator(_) | Body::Forces(_) => Kind::Vi,
+            Body::Affine { .. } | Body::Operator(_) | Body::Translated(_) | Body::Forces(_) => Kind::Vi,
             Body::Quadratic { .. } | Body::Objective(_) => Kind::Minimize,
             Body::Map(_) => Kind::FixedPoint,
             Body::Players(_) => Kind::Game,
@@ -216,6 +223,9 @@ impl ModelBuilder {
 
 impl fmt::Debug for ModelBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ModelBuilder").field("kind", &self.kind()).field("dim", &self.dim()).finish_non_exhaustive()
+        f.debug_struct("ModelBuilder")
+            .field("kind", &self.kind())
+            .field("dim", &self.dim())
+            .finish_non_exhaustive()
     }
 }

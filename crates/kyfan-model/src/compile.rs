@@ -11,6 +11,7 @@ use crate::feasible::{Feasible, bounded, cheapest_set, limits};
 use crate::formula::{Scope, check_name};
 use crate::graph::{Graph, GraphOperator, Id, Interval, Tape};
 use crate::market::Market;
+use crate::names::Names;
 use crate::objective::{Conditions, Convexity, Goal, Hidden, Refusal, conditions};
 use crate::statement::Restriction;
 use crate::{ModelBuilder, Player, bifunction};
@@ -42,7 +43,7 @@ pub(crate) struct Compiled {
 
 struct Compiler<'a> {
     scope: Scope<'a>,
-    names: &'a [String],
+    names: &'a Names,
     bounds: Vec<Interval>,
     hidden: Vec<Hidden>,
     penalties: Vec<f64>,
@@ -52,7 +53,7 @@ struct Compiler<'a> {
 /// Compiles the statement. It shares with `previous`, the same at other parameters, what is unchanged.
 pub(crate) fn compile(
     statement: &ModelBuilder,
-    names: &[String],
+    names: &Names,
     parameters: &[(String, f64)],
     previous: Option<&Compiled>,
 ) -> Result<Compiled> {
@@ -67,7 +68,8 @@ pub(crate) fn compile(
     let guesses = Tape::new(&scope.graph, &hidden.iter().map(|hidden| hidden.guess).collect::<Vec<_>>());
     bounds.extend(hidden.iter().map(|hidden| hidden.bounds));
     penalties.resize(bounds.len(), 0.0);
-    let feasible = Feasible::new(&mut scope, &statement.constraints, names.len(), bounded(bounds.into_iter()))?;
+    let feasible =
+        Feasible::new(&mut scope, &statement.constraints, names.len(), bounded(bounds.into_iter()))?;
     let set = match (&statement.body, previous) {
         (_, Some(old)) if old.feasible.constraints == feasible.constraints => old.set.clone(),
         (Body::MatrixGame { a, b }, _) => kyfan_solver::matrix_game(a, b.as_ref())?.set().clone(),
@@ -78,13 +80,18 @@ pub(crate) fn compile(
 }
 
 /// An optional vector with an entry for each variable.
-pub(crate) fn field(name: &'static str, values: &Option<Vec<f64>>, dim: usize, default: f64) -> Result<Vec<f64>> {
+pub(crate) fn field(
+    name: &'static str,
+    values: &Option<Vec<f64>>,
+    dim: usize,
+    default: f64,
+) -> Result<Vec<f64>> {
     let Some(values) = values else { return Ok(vec![default; dim]) };
     check_len(&format!("`{name}`"), dim, values.len()).at(Place::Field(name))?;
     Ok(values.clone())
 }
 
-fn bounds(statement: &ModelBuilder, names: &[String]) -> Result<Vec<Interval>> {
+fn bounds(statement: &ModelBuilder, names: &Names) -> Result<Vec<Interval>> {
     let lower = field("lower", &statement.lower, names.len(), f64::NEG_INFINITY)?;
     let upper = field("upper", &statement.upper, names.len(), f64::INFINITY)?;
     let of_variable = |i: usize| {
@@ -101,7 +108,10 @@ fn check_square(name: &'static str, matrix: &Matrix, dim: usize) -> Result<()> {
     if (matrix.rows(), matrix.cols()) == (dim, dim) {
         return Ok(());
     }
-    refuse(Place::Field(name), format!("{name} must be {dim} x {dim}, but is {} x {}", matrix.rows(), matrix.cols()))
+    refuse(
+        Place::Field(name),
+        format!("{name} must be {dim} x {dim}, but is {} x {}", matrix.rows(), matrix.cols()),
+    )
 }
 
 fn check_vector(name: &'static str, values: &[f64], dim: usize) -> Result<()> {
@@ -120,13 +130,16 @@ fn symmetric_part(p: &Matrix) -> Result<Matrix> {
 impl<'a> Compiler<'a> {
     fn new(
         statement: &'a ModelBuilder,
-        names: &'a [String],
+        names: &'a Names,
         parameters: &'a [(String, f64)],
         previous: Option<&'a Compiled>,
     ) -> Result<Self> {
         if let Some(i) = parameters.iter().position(|parameter| !parameter.1.is_finite()) {
             let (name, value) = &parameters[i];
-            return refuse(Place::Parameter(i), format!("the parameter `{name}` must be finite, but is {value}"));
+            return refuse(
+                Place::Parameter(i),
+                format!("the parameter `{name}` must be finite, but is {value}"),
+            );
         }
         if statement.is_in_formulas() {
             names.iter().enumerate().try_for_each(|(i, name)| check_name(name).at(Place::Variable(i)))?;
@@ -139,9 +152,17 @@ impl<'a> Compiler<'a> {
         // Millions of default names need no table unless a formula may mention them.
         let are_mentioned = statement.names.is_some()
             || !statement.definitions.is_empty()
-            || statement.constraints.iter().any(|constraint| matches!(constraint.restriction, Restriction::Formula(_)));
+            || statement
+                .constraints
+                .iter()
+                .any(|constraint| matches!(constraint.restriction, Restriction::Formula(_)));
         let has_trials = matches!(statement.body, Body::BifunctionFormula(_));
-        let scope = Scope::new(if are_mentioned { names } else { &[] }, parameters, &statement.definitions, has_trials)?;
+        let scope = Scope::new(
+            if are_mentioned { &names[..] } else { &[] },
+            parameters,
+            &statement.definitions,
+            has_trials,
+        )?;
         Ok(Self { scope, names, bounds: bounds(statement, names)?, hidden: Vec::new(), penalties, previous })
     }
 
@@ -157,8 +178,13 @@ impl<'a> Compiler<'a> {
                 (self.operator(Affine::new(m.clone(), q.clone())?)?, Detail::Plain)
             }
             Body::Operator(operator) => (Form::Operator(operator.clone()), Detail::Plain),
+            Body::Translated(translation) => (Form::Operator(translation.operator()), Detail::Plain),
             Body::Quadratic { p, q, constant } => {
-                check_square("P", p, dim).and(check_vector("q", q, dim)).and(check_vector("constant", &[*constant], 1))?;
+                check_square("P", p, dim).and(check_vector("q", q, dim)).and(check_vector(
+                    "constant",
+                    &[*constant],
+                    1,
+                ))?;
                 let p = symmetric_part(p)?;
                 (self.operator(Affine::new(p.clone(), q.clone())?)?, Detail::Quadratic(p, Arc::default()))
             }
@@ -167,7 +193,9 @@ impl<'a> Compiler<'a> {
                 (kyfan_solver::matrix_game(a, b.as_ref()).at(place)?.form().clone(), Detail::Plain)
             }
             Body::Market { units, .. } => {
-                let [.., (_, intercept), (_, slope)] = parameters else { unreachable!("a market has a demand") };
+                let [.., (_, intercept), (_, slope)] = parameters else {
+                    unreachable!("a market has a demand")
+                };
                 let market = Market::new(units, *intercept, *slope)?;
                 (self.operator(market.cournot(units)?)?, Detail::Market(market))
             }
@@ -177,13 +205,20 @@ impl<'a> Compiler<'a> {
                 for (i, text) in formulas.iter().enumerate() {
                     let (id, graph) = (self.scope.formula(text, Place::Formula(i))?, &mut self.scope.graph);
                     let variable = graph.variable(i);
-                    forces.push(if matches!(body, Body::Map(_)) { graph.difference(variable, id) } else { id });
+                    forces.push(if matches!(body, Body::Map(_)) {
+                        graph.difference(variable, id)
+                    } else {
+                        id
+                    });
                 }
                 (self.forces(&forces)?, Detail::Plain)
             }
             Body::Objective(text) => {
                 let (cost, conditions) = self.sole_goal(text)?;
-                let detail = Detail::Objective(Arc::new(Tape::new(&self.scope.graph, &[cost])), conditions.verdicts[0]);
+                let detail = Detail::Objective(
+                    Arc::new(Tape::new(&self.scope.graph, &[cost])),
+                    conditions.verdicts[0],
+                );
                 (self.adopt(conditions, None)?, detail)
             }
             Body::BifunctionFormula(text) => {
@@ -249,10 +284,16 @@ impl<'a> Compiler<'a> {
             let (mut controls, place) = (Vec::new(), Place::Controls(number));
             for name in &player.controls {
                 let Some(&i) = indices.get(name.as_str()) else {
-                    return refuse(place, format!("`{name}` is not a variable{}", suggestion(name, indices.keys().copied())));
+                    return refuse(
+                        place,
+                        format!("`{name}` is not a variable{}", suggestion(name, indices.keys().copied())),
+                    );
                 };
                 if let Some(owner) = owners[i].replace(number) {
-                    return refuse(place, format!("`{name}` is already controlled by {}", players[owner].label(owner)));
+                    return refuse(
+                        place,
+                        format!("`{name}` is already controlled by {}", players[owner].label(owner)),
+                    );
                 }
                 controls.push(i);
             }
@@ -264,7 +305,8 @@ impl<'a> Compiler<'a> {
             let cost = self.scope.graph.scale(if player.maximizes { -1.0 } else { 1.0 }, objective);
             goals.push(Goal { cost, controls });
         }
-        match (0..owners.len()).find(|&i| owners[i].is_none() && self.bounds[i].lower < self.bounds[i].upper) {
+        match (0..owners.len()).find(|&i| owners[i].is_none() && self.bounds[i].lower < self.bounds[i].upper)
+        {
             Some(i) => refuse(Place::Variable(i), format!("no player controls `{}`", self.names[i])),
             None => Ok(goals),
         }

@@ -30,12 +30,16 @@ mod formula;
 pub mod graph;
 mod market;
 mod model;
+mod names;
 mod objective;
 mod quadratic;
 mod statement;
+mod translation;
 
 pub use answer::{Answer, ConstraintValue, FirmOutcome, MarketOutcome, PlayerOutcome, UnitOutcome};
 pub use builder::ModelBuilder;
 pub use error::{ModelError, Place, nearest_name};
 pub use model::Model;
 pub use statement::{Constraint, Kind, Player, Unit};
+#[doc(hidden)]
+pub use translation::Translation;

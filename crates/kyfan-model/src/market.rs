@@ -78,8 +78,13 @@ impl Market {
 }
 
 /// Marginal cost less `intercept - slope * total output`.
-pub(crate) fn margins<'u>(units: impl Iterator<Item = &'u Unit>, intercept: f64, slope: f64) -> Result<Affine> {
-    let (diagonal, offset): (Vec<f64>, Vec<f64>) = units.map(|unit| (unit.quadratic, unit.linear - intercept)).unzip();
+pub(crate) fn margins<'u>(
+    units: impl Iterator<Item = &'u Unit>,
+    intercept: f64,
+    slope: f64,
+) -> Result<Affine> {
+    let (diagonal, offset): (Vec<f64>, Vec<f64>) =
+        units.map(|unit| (unit.quadratic, unit.linear - intercept)).unzip();
     let factor: Vec<_> = (0..offset.len()).map(|i| (i, 0, slope.sqrt())).collect();
     low_rank(&diagonal, Sparse::from_triplets(offset.len(), 1, &factor)?, offset)
 }

@@ -1,47 +1,30 @@
 //! A compiled model: its problem, its parameters and its start.
 
-use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
 use kyfan_core::vector::{add_scaled, max_norm};
-use kyfan_core::{Affine, Error, FnOperator, Form, L1, Matrix, Problem, Settings, Solution, Sparse, check_len};
+use kyfan_core::{
+    Affine, Error, FnOperator, Form, L1, Matrix, Problem, Settings, Solution, Sparse, Tolerance, check_len,
+};
 use kyfan_solver::Solver;
 
 use crate::builder::Body;
 use crate::compile::{Compiled, Detail, compile, field};
-use crate::error::{At, ModelError, Place, Result, refuse, suggestion};
+use crate::error::{ModelError, Place, Result, refuse, suggestion};
+use crate::names::Names;
 use crate::objective::Convexity;
-use crate::{Kind, ModelBuilder, market};
+use crate::{Kind, ModelBuilder};
 
 /// A problem of any [`Kind`], with names for its variables, constraints and parameters.
 /// [`ModelBuilder`] makes one, and clones share their data.
 #[derive(Clone)]
 pub struct Model {
     pub(crate) statement: Arc<ModelBuilder>,
-    pub(crate) names: Arc<[String]>,
+    pub(crate) names: Arc<Names>,
     parameters: Vec<(String, f64)>,
     pub(crate) compiled: Arc<Compiled>,
     problem: Problem,
-}
-
-fn names(statement: &ModelBuilder) -> Result<Vec<String>> {
-    let numbered = |stem: &'static str, count: usize| (1..=count).map(move |i| format!("{stem}{i}"));
-    Ok(match (&statement.names, &statement.body) {
-        (Some(names), _) => {
-            check_len("the list of names", statement.dim(), names.len()).at(Place::Field("names"))?;
-            names.clone()
-        }
-        (None, Body::Market { units, .. }) => {
-            let (names, mut seen) = (market::unit_names(units), HashSet::new());
-            if let Some(i) = names.iter().position(|name| !seen.insert(name.clone())) {
-                return refuse(Place::Unit(i), format!("{} has two units named `{}`", units[i].firm, units[i].name));
-            }
-            names
-        }
-        (None, Body::MatrixGame { a, .. }) => numbered("row", a.rows()).chain(numbered("column", a.cols())).collect(),
-        (None, _) => numbered("x", statement.dim()).collect(),
-    })
 }
 
 /// A matrix game is played on its two simplices and nothing else.
@@ -62,7 +45,8 @@ impl Compiled {
     }
 
     fn lift(&self, x: &[f64]) -> Vec<f64> {
-        let guesses = self.guesses.values(x).into_iter().map(|guess| if guess.is_finite() { guess } else { 0.0 });
+        let guesses =
+            self.guesses.values(x).into_iter().map(|guess| if guess.is_finite() { guess } else { 0.0 });
         x.iter().copied().chain(guesses).collect()
     }
 }
@@ -73,13 +57,16 @@ pub(crate) fn with_penalties(problem: Problem, penalties: &[f64]) -> Result<Prob
 
 impl Model {
     pub(crate) fn new(statement: ModelBuilder) -> Result<Self> {
-        let names: Arc<[String]> =
-            names(&statement).map_err(|error| error.described(|place| statement.describe(place, &[])))?.into();
+        let names = Arc::new(Names::new(&statement)?);
         let mut parameters = statement.parameters.clone();
         match statement.body {
             Body::Market { intercept, slope, .. } => {
-                if let Some(i) = parameters.iter().position(|p| matches!(p.0.as_str(), "intercept" | "slope")) {
-                    return refuse(Place::Parameter(i), "`intercept` and `slope` belong to the market's demand");
+                if let Some(i) = parameters.iter().position(|p| matches!(p.0.as_str(), "intercept" | "slope"))
+                {
+                    return refuse(
+                        Place::Parameter(i),
+                        "`intercept` and `slope` belong to the market's demand",
+                    );
                 }
                 if !(intercept.is_finite() && slope.is_finite()) {
                     return refuse(Place::Field("demand"), "the demand's intercept and slope must be finite");
@@ -95,7 +82,7 @@ impl Model {
 
     fn assemble(
         statement: Arc<ModelBuilder>,
-        names: Arc<[String]>,
+        names: Arc<Names>,
         parameters: Vec<(String, f64)>,
         start: &[f64],
         previous: Option<&Compiled>,
@@ -138,14 +125,18 @@ impl Model {
         let mut parameters = self.parameters.clone();
         for &(name, value) in changes {
             let name = match name {
-                "demand.intercept" | "demand.slope" if self.kind() == Kind::Market => &name["demand.".len()..],
+                "demand.intercept" | "demand.slope" if self.kind() == Kind::Market => {
+                    &name["demand.".len()..]
+                }
                 _ => name,
             };
             let Some(parameter) = parameters.iter_mut().find(|parameter| parameter.0 == name) else {
                 let known = self.parameters.iter().map(|parameter| parameter.0.as_str());
                 let hint = match suggestion(name, known.clone()) {
                     _ if self.parameters.is_empty() => ": it has none".into(),
-                    hint if hint.is_empty() => format!("; it has {}", known.take(20).collect::<Vec<_>>().join(", ")),
+                    hint if hint.is_empty() => {
+                        format!("; it has {}", known.take(20).collect::<Vec<_>>().join(", "))
+                    }
                     hint => hint,
                 };
                 return Err(ModelError::new(format!("the model has no parameter `{name}`{hint}")));
@@ -182,6 +173,12 @@ impl Model {
     pub fn lift(&self, x: &[f64]) -> Result<Vec<f64>> {
         check_point("the point", x, &self.names)?;
         let mut lifted = self.compiled.lift(x);
+        if let Body::Translated(translation) = &self.statement.body {
+            let rounding = Tolerance::default().value() * max_norm(x);
+            for (i, value) in translation.eliminated(x) {
+                lifted[i] = Some(x[i] - value).filter(|departure| departure.abs() > rounding).unwrap_or(0.0);
+            }
+        }
         if lifted.len() > x.len()
             && let Ok(solution) = kyfan_solver::solve(&self.anchored(lifted.clone())?)
         {
@@ -211,7 +208,9 @@ impl Model {
                 inner.apply(z, out);
                 out.iter_mut().zip(z.iter().zip(&at)).for_each(|(out, (z, at))| *out += pull * (z - at));
             });
-            Form::Operator(Arc::new(pulled.with_jacobian(move |z| operator.jacobian(z)?.add_scaled(1.0, &spring).ok())))
+            Form::Operator(Arc::new(
+                pulled.with_jacobian(move |z| operator.jacobian(z)?.add_scaled(1.0, &spring).ok()),
+            ))
         };
         self.compiled.problem(form, anchor)
     }
@@ -221,7 +220,7 @@ impl Model {
     pub fn is_known_convex(&self) -> bool {
         match (&self.compiled.detail, &self.statement.body) {
             (Detail::Bifunction(verdict) | Detail::Objective(_, verdict), _) => *verdict == Convexity::Convex,
-            (Detail::Quadratic(p, verdict), _) => *verdict.get_or_init(|| crate::quadratic::is_semidefinite(p)),
+            (Detail::Quadratic(p, verdict), _) => *verdict.get_or_init(|| kyfan_solver::is_semidefinite(p)),
             (Detail::Game(_, verdicts), _) => verdicts.iter().all(|&verdict| verdict == Convexity::Convex),
             (Detail::Market(market), Body::Market { units, .. }) => {
                 market.firms.iter().all(|firm| market.is_concave(units, firm))
@@ -234,6 +233,7 @@ impl Model {
     pub fn solve(&self, solver: &mut Solver) -> Result<Solution> {
         let solution = match &self.statement.body {
             Body::MatrixGame { a, b } => solver.solve_matrix_game(a, b.as_ref()),
+            Body::Translated(translation) => translation.solve(solver, &self.problem),
             _ => solver.solve(&self.problem),
         };
         solution.map_err(|error| self.explain(error))
@@ -241,7 +241,17 @@ impl Model {
 
     /// Judges a point from any source.
     pub fn verify(&self, x: &[f64], settings: &Settings) -> Result<Solution> {
-        kyfan_solver::verify(&self.problem, &self.lift(x)?, settings).map_err(|error| self.explain(error))
+        let solution = kyfan_solver::verify(&self.problem, &self.lift(x)?, settings);
+        solution.map(|solution| self.review(solution)).map_err(|error| self.explain(error))
+    }
+
+    /// The verdict on the model, from a named method's verdict on its [problem](Self::problem).
+    /// They differ only for an AMPL model with equations in bounded variables.
+    pub fn review(&self, solution: Solution) -> Solution {
+        match &self.statement.body {
+            Body::Translated(translation) => translation.review(&self.problem, solution),
+            _ => solution,
+        }
     }
 
     /// A solver's error in the model's own names.
@@ -253,10 +263,12 @@ impl Model {
             _ if component >= self.dim() => {
                 return ModelError::new(format!("an argument of `abs`, `min` or `max` {advice}"));
             }
-            (Detail::Game(goals, _), _) => match goals.iter().position(|goal| goal.controls.contains(&component)) {
-                Some(player) => Place::Player(player),
-                None => Place::Variable(component),
-            },
+            (Detail::Game(goals, _), _) => {
+                match goals.iter().position(|goal| goal.controls.contains(&component)) {
+                    Some(player) => Place::Player(player),
+                    None => Place::Variable(component),
+                }
+            }
             (Detail::Objective(..) | Detail::Bifunction(_), _) => Place::Objective,
             (_, Body::Forces(_) | Body::Map(_)) => Place::Formula(component),
             _ => Place::Variable(component),
@@ -271,7 +283,7 @@ impl Model {
     }
 }
 
-fn check_point(what: &str, x: &[f64], names: &[String]) -> Result<()> {
+fn check_point(what: &str, x: &[f64], names: &Names) -> Result<()> {
     check_len(what, names.len(), x.len())?;
     match x.iter().position(|value| !value.is_finite()) {
         Some(i) => refuse(Place::Variable(i), format!("{what} gives `{}` the value {}", names[i], x[i])),

@@ -1,6 +1,6 @@
 //! Quadratic forms given as products of linear ones: their Hessian, its sign and its square root.
 
-use kyfan_core::{Matrix, Sparse};
+use kyfan_core::Sparse;
 
 use crate::graph::{Graph, Id, Node};
 
@@ -29,7 +29,8 @@ impl Graph {
 /// The number `c` with `a = c * b`.
 pub(crate) fn multiple(a: &Form, b: &Form) -> Option<f64> {
     let ratio = a.first()?.1 / b.first()?.1;
-    let agrees = |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && (a.1 - ratio * b.1).abs() <= 1e-14 * a.1.abs();
+    let agrees =
+        |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && (a.1 - ratio * b.1).abs() <= 1e-14 * a.1.abs();
     (a.len() == b.len() && a.iter().zip(b).all(agrees)).then_some(ratio)
 }
 
@@ -73,7 +74,7 @@ impl Hessian {
 
     /// Whether the form is convex; `None` if it is too large to tell.
     pub(crate) fn is_semidefinite(&self) -> Option<bool> {
-        let is_semidefinite = is_semidefinite(&self.compact()?.1.into());
+        let is_semidefinite = kyfan_solver::is_semidefinite(&self.compact()?.1.into());
         (is_semidefinite || !self.has_skipped).then_some(is_semidefinite)
     }
 
@@ -101,7 +102,9 @@ impl Hessian {
                 return Err(NoSquares::TooLarge);
             }
             for column in factor_block(block.len(), &entries)? {
-                squares.push(block.iter().map(|&i| variables[i]).zip(column).filter(|term| term.1 != 0.0).collect());
+                squares.push(
+                    block.iter().map(|&i| variables[i]).zip(column).filter(|term| term.1 != 0.0).collect(),
+                );
             }
         }
         Ok(squares)
@@ -130,11 +133,7 @@ fn factor_block(n: usize, entries: &[(usize, usize, f64)]) -> Result<Vec<Vec<f64
         (0..n).for_each(|i| (rest[i * n + pivot], rest[pivot * n + i]) = (0.0, 0.0));
         columns.push(column);
     }
-    let is_rounding = |(k, value): (usize, &f64)| value.abs() <= 10.0 * ROUNDING * (scales[k / n] * scales[k % n]).sqrt();
+    let is_rounding =
+        |(k, value): (usize, &f64)| value.abs() <= 10.0 * ROUNDING * (scales[k / n] * scales[k % n]).sqrt();
     if rest.iter().enumerate().all(is_rounding) { Ok(columns) } else { Err(NoSquares::Indefinite) }
-}
-
-/// Whether the symmetric `matrix` is positive semidefinite, up to rounding.
-pub(crate) fn is_semidefinite(matrix: &Matrix) -> bool {
-    kyfan_solver::is_semidefinite(matrix)
 }

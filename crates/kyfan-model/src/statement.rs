@@ -26,8 +26,15 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind.
-    pub const ALL: &[Self] =
-        &[Self::Equilibrium, Self::Vi, Self::Minimize, Self::FixedPoint, Self::Game, Self::MatrixGame, Self::Market];
+    pub const ALL: &[Self] = &[
+        Self::Equilibrium,
+        Self::Vi,
+        Self::Minimize,
+        Self::FixedPoint,
+        Self::Game,
+        Self::MatrixGame,
+        Self::Market,
+    ];
 
     /// The name in a problem file, such as `fixed-point`.
     pub fn as_str(self) -> &'static str {

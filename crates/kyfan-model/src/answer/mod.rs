@@ -17,14 +17,16 @@ use crate::Model;
 use crate::builder::Body;
 use crate::compile::Detail;
 use crate::error::Result;
-use crate::feasible::Source;
+use crate::feasible::{Line, Source};
+use crate::names::Names;
 
 /// A solution with names, shadow prices, payoffs and prices. Whether its point solves the model is
 /// told by the [solution](Self::solution)'s status alone.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Answer {
     solution: Solution,
-    names: Arc<[String]>,
+    names: Arc<Names>,
+    x: Vec<f64>,
     multipliers: Vec<f64>,
     constraints: Vec<ConstraintValue>,
     bounds: Vec<ConstraintValue>,
@@ -42,10 +44,11 @@ impl Model {
     /// limit of `settings` and until it is cancelled.
     pub fn answer(&self, solution: Solution, settings: &Settings) -> Result<Answer> {
         check_len("the solution", self.problem().dim(), solution.x().len())?;
-        let quiet = settings.clone().with_progress(|_| ());
+        let (solution, quiet) = (self.review(solution), settings.clone().with_progress(|_| ()));
         let (x, prices) = (&solution.x()[..self.dim()], Prices::new(self, &solution, &quiet)?);
-        let constraints = prices.constraints();
+        let (mut constraints, mut values, mut eliminated) = (prices.constraints(), x.to_vec(), Vec::new());
         let rows = constraints.iter().zip(&self.compiled.feasible.lines).filter(|line| line.1.is_linear_row);
+        let multipliers = rows.map(|row| row.0.shadow_price).collect();
         let (mut players, mut market, mut competitive) = (Vec::new(), None, None);
         match (&self.statement.body, &self.compiled.detail) {
             (Body::MatrixGame { a, b }, _) => players = players::of_matrix_game(a, b.as_ref(), x),
@@ -56,12 +59,21 @@ impl Model {
                 market = Some(market::cournot(self, units, demand, &solution, &quiet)?);
                 competitive = market::competitive(self, units, demand, &solution, &quiet);
             }
+            (Body::Translated(translation), _) => {
+                for (i, value) in translation.eliminated(x) {
+                    values[i] += value;
+                    eliminated.push(i);
+                }
+                constraints = translation.rows(x);
+            }
             _ => {}
         }
+        eliminated.sort_unstable();
         Ok(Answer {
             names: self.names.clone(),
-            multipliers: rows.map(|row| row.0.shadow_price).collect(),
-            bounds: prices.bounds(),
+            x: values,
+            multipliers,
+            bounds: prices.bounds(&eliminated),
             objective: self.objective(x),
             only_stationary: !self.is_known_convex(),
             certificate: self.certificate(&solution),
@@ -89,13 +101,16 @@ impl Model {
     fn certificate(&self, solution: &Solution) -> Vec<(String, f64)> {
         let feasible = &self.compiled.feasible;
         let mut named: Vec<(String, f64)> = match solution.farkas() {
-            Some(Farkas::Direction(direction)) => self.names.iter().cloned().zip(direction.iter().copied()).collect(),
+            Some(Farkas::Direction(direction)) => {
+                self.names.iter().cloned().zip(direction.iter().copied()).collect()
+            }
             Some(Farkas::Rows(weights)) => {
                 let weight = |source: Source| match source {
                     Source::Row(row) => weights.get(row),
                     Source::Curved(k) => weights.get(feasible.constraints.rows() + k),
                 };
-                let signed = |line| Some((self.label(line), weight(line.source)? * line.price_factor.signum()));
+                let signed =
+                    |line: &Line| Some((self.label(line), weight(line.source)? * line.price_factor.signum()));
                 feasible.lines.iter().filter_map(signed).collect()
             }
             _ => Vec::new(),
@@ -113,7 +128,7 @@ impl Answer {
 
     /// The value of each variable.
     pub fn x(&self) -> &[f64] {
-        &self.solution.x()[..self.names.len()]
+        &self.x
     }
 
     /// The name of each variable.

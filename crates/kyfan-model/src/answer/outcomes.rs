@@ -12,6 +12,17 @@ pub struct ConstraintValue {
 }
 
 impl ConstraintValue {
+    #[doc(hidden)]
+    pub fn new(
+        name: String,
+        value: f64,
+        (lower, upper): (f64, f64),
+        is_active: bool,
+        shadow_price: f64,
+    ) -> Self {
+        Self { name, value, lower, upper, is_active, shadow_price }
+    }
+
     /// The constraint's name, or the variable's for a bound.
     pub fn name(&self) -> &str {
         &self.name

@@ -36,9 +36,11 @@ pub(super) fn of_game(
     solution: &Solution,
     settings: &Settings,
 ) -> Result<Vec<PlayerOutcome>> {
-    let (mut graph, mut responder) = (model.compiled.graph.clone(), Responder::new(model, solution, settings)?);
+    let (mut graph, mut responder) =
+        (model.compiled.graph.clone(), Responder::new(model, solution, settings)?);
     let costs: Vec<Id> = goals.iter().map(|goal| goal.cost).collect();
-    let (payoffs, values) = (Tape::new(&graph, &costs).values(solution.x()), graph.values_under(&costs, &responder.x));
+    let (payoffs, values) =
+        (Tape::new(&graph, &costs).values(solution.x()), graph.values_under(&costs, &responder.x));
     let regions = Regions::new(&graph, &costs, |id| graph.degree(id) <= 1);
     let calculus = Calculus::new(&mut graph, regions).ok();
     let mut game = calculus.map(|calculus| Game { model, graph, calculus, values });
@@ -67,7 +69,8 @@ struct Game<'a> {
 impl Game<'_> {
     /// The goal's cost as an expression in its controls alone, numbered from zero.
     fn own_cost(&mut self, goal: &Goal, x: &[f64]) -> Option<(Graph, Id)> {
-        let (own, region) = (Own::Only(&goal.controls), self.calculus.regions.under(&self.graph, goal.cost).ok()?);
+        let (own, region) =
+            (Own::Only(&goal.controls), self.calculus.regions.under(&self.graph, goal.cost).ok()?);
         let depends = self.calculus.dependence(&self.graph, &region, own);
         let (mut graph, mut images) = (Graph::default(), Vec::with_capacity(depends.len()));
         let local = |i: usize| goal.controls.partition_point(|&other| other < i);
@@ -94,8 +97,10 @@ impl Game<'_> {
     fn regret(&mut self, goal: &Goal, is_convex: bool, responder: &mut Responder<'_>) -> Option<f64> {
         let (mut graph, cost) = self.own_cost(goal, &responder.x)?;
         let (lower, upper) = self.model.compiled.feasible.constraints.bounds();
-        let bounds: Vec<_> = goal.controls.iter().map(|&i| Interval { lower: lower[i], upper: upper[i] }).collect();
-        let conditions = conditions(&mut graph, &[Goal { cost, controls: (0..bounds.len()).collect() }], &bounds).ok()?;
+        let bounds: Vec<_> =
+            goal.controls.iter().map(|&i| Interval { lower: lower[i], upper: upper[i] }).collect();
+        let conditions =
+            conditions(&mut graph, &[Goal { cost, controls: (0..bounds.len()).collect() }], &bounds).ok()?;
         let here: Vec<f64> = goal.controls.iter().map(|&i| responder.x[i]).collect();
         let guesses: Vec<Id> = conditions.hidden.iter().map(|hidden| hidden.guess).collect();
         let (guesses, cost) = (Tape::new(&graph, &guesses).values(&here), Tape::new(&graph, &[cost]));

@@ -48,10 +48,13 @@ impl<'a> Prices<'a> {
         // A named method gives no multipliers, and the check of its point finds them.
         let recovered = || {
             let is_wanted = counts != (0, 0) && solution.farkas().is_none();
-            multipliers(&is_wanted.then(|| kyfan_solver::verify(model.problem(), solution.x(), settings))?.ok()?)
+            multipliers(
+                &is_wanted.then(|| kyfan_solver::verify(model.problem(), solution.x(), settings))?.ok()?,
+            )
         };
-        let (rows, curved) =
-            multipliers(solution).or_else(recovered).unwrap_or_else(|| (vec![0.0; counts.0], vec![0.0; counts.1]));
+        let (rows, curved) = multipliers(solution)
+            .or_else(recovered)
+            .unwrap_or_else(|| (vec![0.0; counts.0], vec![0.0; counts.1]));
         let mut point = solution.x().to_vec();
         point.resize(constraints.variables(), 0.0);
         let length = max_norm(&point[..model.dim()]);
@@ -76,7 +79,8 @@ impl<'a> Prices<'a> {
                     (value, self.size(self.matrix.row(i)), self.rows[i])
                 }
                 Source::Curved(k) => {
-                    let squares: f64 = curved[k].forms().iter().map(|form| form.value(&self.point).powi(2)).sum();
+                    let squares: f64 =
+                        curved[k].forms().iter().map(|form| form.value(&self.point).powi(2)).sum();
                     (squares.sqrt(), squares + size_of(curved[k].limit()), self.curved[k])
                 }
             };
@@ -107,7 +111,9 @@ impl<'a> Prices<'a> {
             _ => unreachable!("a model makes no other form"),
         }
         add_scaled(&mut forces[..x.len()], 1.0, &force);
-        for (curved, &multiplier) in self.model.compiled.feasible.constraints.curved().iter().zip(&self.curved) {
+        for (curved, &multiplier) in
+            self.model.compiled.feasible.constraints.curved().iter().zip(&self.curved)
+        {
             let values: Vec<f64> = curved.forms().iter().map(|form| form.value(&self.point)).collect();
             let outer = match curved.kind() {
                 CurvedKind::Norm => 1.0 / kyfan_core::vector::norm(&values).max(f64::MIN_POSITIVE),
@@ -121,19 +127,22 @@ impl<'a> Prices<'a> {
         forces
     }
 
-    pub(super) fn bounds(&self) -> Vec<ConstraintValue> {
+    /// The active bounds, but for the `skipped` variables, which ascend.
+    pub(super) fn bounds(&self, skipped: &[usize]) -> Vec<ConstraintValue> {
         let (lower, upper) = self.model.compiled.feasible.constraints.bounds();
-        if self.model.kind() == Kind::MatrixGame || lower.iter().chain(upper).all(|bound| bound.is_infinite()) {
+        if self.model.kind() == Kind::MatrixGame || lower.iter().chain(upper).all(|bound| bound.is_infinite())
+        {
             return Vec::new();
         }
         let (forces, mut bounds) = (self.unbalanced_forces(), Vec::new());
         for (i, name) in self.model.names.iter().enumerate() {
             let (x, limits) = (self.point[i], Interval { lower: lower[i], upper: upper[i] });
             let mut bound = valued(String::new(), x, limits, self.size([(i, 1.0)].into_iter()), 0.0);
-            if bound.is_active {
+            if bound.is_active && skipped.binary_search(&i).is_err() {
                 let (is_lower, penalty) = (x - lower[i] <= upper[i] - x, self.model.compiled.penalties[i]);
                 let at = if is_lower { lower[i] } else { upper[i] };
-                let carried = if at == 0.0 { clamp(-forces[i], -penalty, penalty) } else { penalty.copysign(at) };
+                let carried =
+                    if at == 0.0 { clamp(-forces[i], -penalty, penalty) } else { penalty.copysign(at) };
                 let price = -(forces[i] + carried);
                 let has_right_sign = lower[i] == upper[i] || (price < 0.0) == is_lower;
                 bound.shadow_price = if has_right_sign && price.is_finite() { price + 0.0 } else { 0.0 };

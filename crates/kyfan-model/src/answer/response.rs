@@ -64,10 +64,14 @@ impl<'a> Responder<'a> {
         rows.apply(&x, &mut activities);
         let mut curved_of_column = HashMap::<usize, Vec<usize>>::new();
         for (k, curved) in constraints.curved().iter().enumerate() {
-            forms(curved).flat_map(LinearForm::terms).for_each(|term| curved_of_column.entry(term.0).or_default().push(k));
+            forms(curved)
+                .flat_map(LinearForm::terms)
+                .for_each(|term| curved_of_column.entry(term.0).or_default().push(k));
         }
-        let allowance = if solution.status() == Status::Infeasible { 0 } else { ALLOWANCE + rows.parts().2.len() };
-        let settings = settings.clone().with_tolerance(Tolerance::default()).with_max_iterations(MAX_ITERATIONS);
+        let allowance =
+            if solution.status() == Status::Infeasible { 0 } else { ALLOWANCE + rows.parts().2.len() };
+        let settings =
+            settings.clone().with_tolerance(Tolerance::default()).with_max_iterations(MAX_ITERATIONS);
         let (columns, began) = (rows.transpose(), Instant::now());
         Ok(Self { model, x, rows, columns, activities, curved_of_column, allowance, settings, began })
     }
@@ -82,20 +86,24 @@ impl<'a> Responder<'a> {
         let all = &self.model.compiled.feasible.constraints;
         let ((lower, upper), (row_lower, row_upper)) = (all.bounds(), all.row_bounds());
         let own_bounds = controls.iter().map(|&i| Interval { lower: lower[i], upper: upper[i] });
-        let mut set = bounded(own_bounds.chain(hidden.iter().map(|hidden| hidden.0)).collect::<Vec<_>>().into_iter());
+        let mut set =
+            bounded(own_bounds.chain(hidden.iter().map(|hidden| hidden.0)).collect::<Vec<_>>().into_iter());
         let mut local: HashMap<usize, usize> = controls.iter().copied().zip(0..).collect();
-        let (mut open, mut rows, mut curved) = (controls.to_vec(), BTreeMap::<_, Vec<_>>::new(), BTreeSet::new());
+        let (mut open, mut rows, mut curved) =
+            (controls.to_vec(), BTreeMap::<_, Vec<_>>::new(), BTreeSet::new());
         // Auxiliary variables belong to nobody, and move with whoever reaches them.
         while let Some(column) = open.pop() {
             let mut reached = Vec::new();
             for (row, a) in self.columns.row(column) {
                 let terms = rows.entry(row).or_insert_with(|| {
-                    reached.extend(self.rows.row(row).rev().map(|term| term.0).take_while(|&j| j >= all.dim()));
+                    reached
+                        .extend(self.rows.row(row).rev().map(|term| term.0).take_while(|&j| j >= all.dim()));
                     Vec::new()
                 });
                 terms.push((column, a));
             }
-            for &k in self.curved_of_column.get(&column).into_iter().flatten().filter(|&&k| curved.insert(k)) {
+            for &k in self.curved_of_column.get(&column).into_iter().flatten().filter(|&&k| curved.insert(k))
+            {
                 reached.extend(forms(&all.curved()[k]).flat_map(LinearForm::terms).map(|term| term.0));
             }
             self.allowance = self.allowance.saturating_sub(self.columns.row(column).len() + reached.len());
@@ -107,7 +115,10 @@ impl<'a> Responder<'a> {
             }
         }
         for (row, terms) in rows {
-            let mut room = Interval::between(row_lower[row] - self.activities[row], row_upper[row] - self.activities[row]);
+            let mut room = Interval::between(
+                row_lower[row] - self.activities[row],
+                row_upper[row] - self.activities[row],
+            );
             if terms.iter().all(|term| term.0 < all.dim()) {
                 // Staying put is always allowed, though rounding may leave the point just outside.
                 room = Interval::between(room.lower.min(0.0), room.upper.max(0.0));
@@ -132,7 +143,8 @@ impl<'a> Responder<'a> {
         };
         let (mut moving, held): (Vec<_>, Vec<_>) =
             curved.forms().iter().map(restrict).partition(|form| !form.terms().is_empty());
-        let (held, mut limit) = (held.iter().map(|form| form.constant().powi(2)).sum::<f64>(), restrict(curved.limit()));
+        let (held, mut limit) =
+            (held.iter().map(|form| form.constant().powi(2)).sum::<f64>(), restrict(curved.limit()));
         if curved.kind() == CurvedKind::SumOfSquares {
             let floor = if limit.terms().is_empty() { 0.0 } else { f64::NEG_INFINITY };
             limit = LinearForm::new(limit.terms().to_vec(), (limit.constant() - held).max(floor));
@@ -145,18 +157,23 @@ impl<'a> Responder<'a> {
     /// How much lower the player who owns `controls` can make the cost.
     pub(super) fn regret(&mut self, controls: &[usize], mut own: OwnProblem<'_>) -> Option<f64> {
         let mut set = self.restrict(controls, &own.hidden)?;
-        let stated: Vec<f64> = controls.iter().map(|&i| self.model.statement.l1.as_ref().map_or(0.0, |l1| l1[i])).collect();
+        let stated: Vec<f64> =
+            controls.iter().map(|&i| self.model.statement.l1.as_ref().map_or(0.0, |l1| l1[i])).collect();
         own.penalties.resize(set.dim(), 0.0);
         kyfan_core::vector::add_scaled(&mut own.penalties[..controls.len()], 1.0, &stated);
         let cost = |y: &[f64]| (own.cost)(&y[..controls.len()]) + penalty(&stated, y);
-        let here: Vec<f64> = controls.iter().map(|&i| self.x[i]).chain(own.hidden.iter().map(|hidden| hidden.1)).collect();
-        let mut least = if own.is_convex { self.respond(&own, &set, here.clone()).map(|y| cost(&y)) } else { None };
+        let here: Vec<f64> =
+            controls.iter().map(|&i| self.x[i]).chain(own.hidden.iter().map(|hidden| hidden.1)).collect();
+        let mut least =
+            if own.is_convex { self.respond(&own, &set, here.clone()).map(|y| cost(&y)) } else { None };
         if least.is_none() {
             let size = Some(max_norm(&here[..controls.len()])).filter(|&size| size > 0.0).unwrap_or(1.0);
             (0..controls.len()).for_each(|k| set.tighten(k, here[k] - REACH * size, here[k] + REACH * size));
-            let candidates = if own.is_convex { Vec::new() } else { spread(&set, &here, controls.len(), size) };
+            let candidates =
+                if own.is_convex { Vec::new() } else { spread(&set, &here, controls.len(), size) };
             let starts = candidates.iter().chain([&here]);
-            let responses: Vec<_> = starts.filter_map(|start| self.respond(&own, &set, start.clone())).collect();
+            let responses: Vec<_> =
+                starts.filter_map(|start| self.respond(&own, &set, start.clone())).collect();
             least = responses.iter().chain(&candidates).map(|y| cost(y)).reduce(f64::min);
         }
         Some(cost(&here) - least?).filter(|gain| !gain.is_nan()).map(|gain| gain.max(0.0))
@@ -165,8 +182,10 @@ impl<'a> Responder<'a> {
     /// A stationary point of the player's problem.
     fn respond(&self, own: &OwnProblem<'_>, set: &Constraints, start: Vec<f64>) -> Option<Vec<f64>> {
         // A parabola on an interval needs no solver, which matters with 100,000 players.
-        if let (Some(affine), (&[lower], &[upper]), [0.0]) = (own.operator.as_affine(), set.bounds(), &own.penalties[..])
-            && let (&[curvature @ f64::MIN_POSITIVE..], 0, []) = (&affine.matrix().diagonal()[..], set.rows(), set.curved())
+        if let (Some(affine), (&[lower], &[upper]), [0.0]) =
+            (own.operator.as_affine(), set.bounds(), &own.penalties[..])
+            && let (&[curvature @ f64::MIN_POSITIVE..f64::INFINITY], 0, []) =
+                (&affine.matrix().diagonal()[..], set.rows(), set.curved())
         {
             return Some(vec![clamp(-affine.offset()[0] / curvature, lower, upper)]);
         }
@@ -183,7 +202,8 @@ fn spread(constraints: &Constraints, here: &[f64], controls: usize, size: f64) -
     let moved = |(round, distance): (u64, f64)| {
         let mut point = here.to_vec();
         for (k, entry) in point[..controls].iter_mut().enumerate() {
-            let side = if round < 2 || k == 0 { 1.0 } else { kyfan_core::vector::jitter(k, round / 2).signum() };
+            let side =
+                if round < 2 || k == 0 { 1.0 } else { kyfan_core::vector::jitter(k, round / 2).signum() };
             *entry += side * distance * size;
         }
         let mut projected = point.clone();

@@ -4,7 +4,9 @@ mod formulas;
 mod set;
 
 use formulas::Translator;
-use kyfan_core::{Constraints, Curved, CurvedKind, INFINITE_BOUND, LinearForm, Matrix, check_finite, check_len};
+use kyfan_core::{
+    Constraints, Curved, CurvedKind, INFINITE_BOUND, LinearForm, Matrix, check_finite, check_len,
+};
 pub(crate) use set::cheapest_set;
 
 use crate::Constraint;
@@ -43,7 +45,8 @@ pub(crate) struct Feasible {
 
 /// The interval from `lower` to `upper`, which must hold a number. `subject` names it in an error.
 pub(crate) fn limits(lower: f64, upper: f64, subject: impl FnOnce() -> String) -> Result<Interval> {
-    let widen = |bound: f64| if bound.abs() >= INFINITE_BOUND { f64::INFINITY.copysign(bound) } else { bound };
+    let widen =
+        |bound: f64| if bound.abs() >= INFINITE_BOUND { f64::INFINITY.copysign(bound) } else { bound };
     let limits = Interval { lower: widen(lower), upper: widen(upper) };
     if limits.lower <= limits.upper && limits.lower < f64::INFINITY && limits.upper > f64::NEG_INFINITY {
         return Ok(limits);
@@ -63,7 +66,12 @@ pub(crate) fn bounded(bounds: impl ExactSizeIterator<Item = Interval>) -> Constr
 
 impl Feasible {
     /// Adds the user's `list`, which is on the first `dim` variables, to `bounds`.
-    pub(crate) fn new<'a>(scope: &mut Scope<'a>, list: &'a [Constraint], dim: usize, bounds: Constraints) -> Result<Self> {
+    pub(crate) fn new<'a>(
+        scope: &mut Scope<'a>,
+        list: &'a [Constraint],
+        dim: usize,
+        bounds: Constraints,
+    ) -> Result<Self> {
         let texts = list.iter().enumerate().filter_map(|(index, constraint)| match &constraint.restriction {
             Restriction::Formula(text) => Some((index, text.as_str())),
             _ => None,
@@ -80,11 +88,14 @@ impl Feasible {
                 Restriction::Linear { a, lower, upper } => {
                     lines.extend(add_rows(set, index, dim, a, (lower, upper)).at(place)?);
                 }
-                Restriction::Ball { center, radius } => lines.push(add_ball(set, index, dim, center, *radius).at(place)?),
+                Restriction::Ball { center, radius } => {
+                    lines.push(add_ball(set, index, dim, center, *radius).at(place)?)
+                }
                 Restriction::Simplex { total } => lines.push(add_simplex(set, index, dim, *total).at(place)?),
                 Restriction::Formula(_) => {
                     let (comparison, is_linear_row) = comparisons.next().expect("each formula has been read");
-                    let limits = limits(comparison.lower, comparison.upper, || "it".into()).at(place.clone())?;
+                    let limits =
+                        limits(comparison.lower, comparison.upper, || "it".into()).at(place.clone())?;
                     let (source, price_factor) = translator.add(comparison, place.clone()).at(place)?;
                     lines.push(Line { origin: (index, 0), source, limits, price_factor, is_linear_row });
                 }
@@ -94,7 +105,13 @@ impl Feasible {
     }
 }
 
-fn add_rows(set: &mut Constraints, index: usize, dim: usize, a: &Matrix, sides: (&[f64], &[f64])) -> Result<Vec<Line>> {
+fn add_rows(
+    set: &mut Constraints,
+    index: usize,
+    dim: usize,
+    a: &Matrix,
+    sides: (&[f64], &[f64]),
+) -> Result<Vec<Line>> {
     check_len("a row of A", dim, a.cols())?;
     check_len("`lower`", a.rows(), sides.0.len())?;
     check_len("`upper`", a.rows(), sides.1.len())?;
@@ -119,9 +136,15 @@ fn add_ball(set: &mut Constraints, index: usize, dim: usize, center: &[f64], rad
     check_len("the center", dim, center.len())?;
     check_finite("the center", center)?;
     check_size("radius", radius)?;
-    let forms = center.iter().enumerate().map(|(i, center)| LinearForm::new(vec![(i, 1.0)], -center)).collect();
-    set.add_curved(Curved::new(CurvedKind::SumOfSquares, forms, LinearForm::new(Vec::new(), radius * radius)));
-    let (source, limits) = (Source::Curved(set.curved().len() - 1), Interval::between(f64::NEG_INFINITY, radius));
+    let forms =
+        center.iter().enumerate().map(|(i, center)| LinearForm::new(vec![(i, 1.0)], -center)).collect();
+    set.add_curved(Curved::new(
+        CurvedKind::SumOfSquares,
+        forms,
+        LinearForm::new(Vec::new(), radius * radius),
+    ));
+    let (source, limits) =
+        (Source::Curved(set.curved().len() - 1), Interval::between(f64::NEG_INFINITY, radius));
     Ok(Line { origin: (index, 0), source, limits, price_factor: 2.0 * radius, is_linear_row: false })
 }
 

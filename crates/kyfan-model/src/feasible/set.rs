@@ -21,7 +21,13 @@ impl<S: Set> Set for Described<S> {
         self.exact.project(space, x, out)
     }
 
-    fn project_with_normal(&self, space: &Space, x: &[f64], out: &mut [f64], normal: &mut [f64]) -> Result<()> {
+    fn project_with_normal(
+        &self,
+        space: &Space,
+        x: &[f64],
+        out: &mut [f64],
+        normal: &mut [f64],
+    ) -> Result<()> {
         self.exact.project_with_normal(space, x, out, normal)
     }
 
@@ -42,7 +48,9 @@ pub(crate) fn cheapest_set(constraints: &Constraints) -> Result<Arc<dyn Set>> {
             None => None,
         },
         (1, []) => bounds().and_then(|bounds| with_one_row(constraints, bounds)),
-        (0, [curved]) if lower.iter().chain(upper).all(|bound| bound.is_infinite()) => ball(curved, lower.len()),
+        (0, [curved]) if lower.iter().chain(upper).all(|bound| bound.is_infinite()) => {
+            ball(curved, lower.len())
+        }
         _ => None,
     };
     Ok(match exact {
@@ -56,7 +64,8 @@ fn with_one_row(constraints: &Constraints, bounds: BoxSet) -> Option<Box<dyn Set
     let ((lower, upper), (&[least], &[most])) = (constraints.bounds(), constraints.row_bounds()) else {
         return None;
     };
-    let is_simplex = least == most && (0..row.len()).all(|i| (row[i], lower[i], upper[i]) == (1.0, 0.0, f64::INFINITY));
+    let is_simplex =
+        least == most && (0..row.len()).all(|i| (row[i], lower[i], upper[i]) == (1.0, 0.0, f64::INFINITY));
     if is_simplex {
         Some(Box::new(Simplex::new(row.len(), most).ok()?))
     } else {

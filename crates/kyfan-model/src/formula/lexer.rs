@@ -55,7 +55,11 @@ fn number_length(text: &str) -> usize {
     let mantissa = run(0, '.');
     let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E', 'd', 'D']) else { return mantissa };
     let digits = exponent.strip_prefix(['+', '-', '−']).unwrap_or(exponent);
-    if digits.starts_with(|c: char| c.is_ascii_digit()) { run(text.len() - digits.len(), '0') } else { mantissa }
+    if digits.starts_with(|c: char| c.is_ascii_digit()) {
+        run(text.len() - digits.len(), '0')
+    } else {
+        mantissa
+    }
 }
 
 impl<'a> Lexer<'a> {
@@ -66,13 +70,15 @@ impl<'a> Lexer<'a> {
     pub(super) fn next(&mut self) -> Result<(Token<'a>, Range<usize>)> {
         let rest = self.text[self.position..].trim_start();
         let start = self.text.len() - rest.len();
-        let fail = |length: usize, message: String| Err(ModelError::new(message).spanning(start..start + length));
+        let fail =
+            |length: usize, message: String| Err(ModelError::new(message).spanning(start..start + length));
         let Some(first) = rest.chars().next() else { return Ok((Token::End, start..start)) };
         let single = |token| (token, first.len_utf8());
         let (token, length) = match first {
             '0'..='9' | '.' => {
                 let digits = &rest[..number_length(rest)];
-                match digits.parse().or_else(|_| digits.replace(['d', 'D'], "e").replace('−', "-").parse()) {
+                match digits.parse().or_else(|_| digits.replace(['d', 'D'], "e").replace('−', "-").parse())
+                {
                     Ok(value) if f64::is_finite(value) => (Token::Number(value), digits.len()),
                     Ok(_) => return fail(digits.len(), "this number is too large".into()),
                     Err(_) => return fail(digits.len(), "this is not a number".into()),
@@ -95,7 +101,9 @@ impl<'a> Lexer<'a> {
                     _ if name.is_empty() => {
                         return fail(first.len_utf8(), format!("{first:?} has no meaning in a formula"));
                     }
-                    Some(prime @ ('\'' | '′' | '’')) => (Token::Trial(name), name.len() + prime.len_utf8()),
+                    Some(prime @ ('\'' | '′' | '’')) => {
+                        (Token::Trial(name), name.len() + prime.len_utf8())
+                    }
                     _ => (Token::Name(name), name.len()),
                 }
             }

@@ -52,8 +52,10 @@ impl<'a> Scope<'a> {
         has_trials: bool,
     ) -> Result<Self> {
         let mut meanings = HashMap::with_capacity(variables.len() + definitions.len());
-        let variables = variables.iter().enumerate().map(|(i, name)| (name, Meaning::Variable(i), Place::Variable(i)));
-        let numbers = parameters.iter().enumerate().map(|(i, p)| (&p.0, Meaning::Number(p.1), Place::Parameter(i)));
+        let variables =
+            variables.iter().enumerate().map(|(i, name)| (name, Meaning::Variable(i), Place::Variable(i)));
+        let numbers =
+            parameters.iter().enumerate().map(|(i, p)| (&p.0, Meaning::Number(p.1), Place::Parameter(i)));
         let formulas =
             definitions.iter().enumerate().map(|(i, d)| (&d.0, Meaning::Definition(i), Place::Definition(i)));
         for (name, meaning, place) in variables.chain(numbers).chain(formulas) {
@@ -70,8 +72,14 @@ impl<'a> Scope<'a> {
         }
         meanings.entry("pi").or_insert(Meaning::Number(std::f64::consts::PI));
         let defined = vec![None; definitions.len()];
-        let mut scope =
-            Self { graph: Graph::default(), meanings, definitions, defined, has_trials, mentions: Vec::new() };
+        let mut scope = Self {
+            graph: Graph::default(),
+            meanings,
+            definitions,
+            defined,
+            has_trials,
+            mentions: Vec::new(),
+        };
         scope.read_definitions()?;
         Ok(scope)
     }
@@ -117,7 +125,8 @@ impl<'a> Scope<'a> {
     }
 
     fn cycle_error(&self, cycle: impl Iterator<Item = usize>, closing: &str) -> ModelError {
-        let mut names: Vec<&str> = cycle.take(CYCLE_SHOWN + 1).map(|i| self.definitions[i].0.as_str()).collect();
+        let mut names: Vec<&str> =
+            cycle.take(CYCLE_SHOWN + 1).map(|i| self.definitions[i].0.as_str()).collect();
         if let Some(rest) = names.get_mut(CYCLE_SHOWN) {
             *rest = "...";
         }
@@ -139,14 +148,19 @@ impl<'a> Scope<'a> {
 
     /// Reads constraints, each with its position among all constraints.
     pub(crate) fn comparisons(&mut self, texts: &[(usize, &'a str)]) -> Result<Vec<Comparison>> {
-        let read = |&(i, text): &(usize, &'a str)| self.parse(text, Place::Constraint(i), |parser| parser.comparison());
+        let read = |&(i, text): &(usize, &'a str)| {
+            self.parse(text, Place::Constraint(i), |parser| parser.comparison())
+        };
         let mut comparisons = texts.iter().map(read).collect::<Result<Vec<_>>>()?;
         if self.has_trials {
             let bodies: Vec<Id> = comparisons.iter().map(|comparison| comparison.body).collect();
             let has_trial = |count: usize| self.graph.mentions_variables(&bodies[..count]);
             let first = (1..=bodies.len()).collect::<Vec<_>>().partition_point(|&count| !has_trial(count));
             if let Some(&(i, _)) = texts.get(first) {
-                return refuse(Place::Constraint(i), "a constraint is on the variables, not on their trial values");
+                return refuse(
+                    Place::Constraint(i),
+                    "a constraint is on the variables, not on their trial values",
+                );
             }
             let released = self.graph.release(&bodies);
             comparisons.iter_mut().zip(released).for_each(|(comparison, body)| comparison.body = body);
@@ -158,7 +172,9 @@ impl<'a> Scope<'a> {
     fn resolve(&mut self, name: &str, is_trial: bool) -> Result<(Id, u64)> {
         let Some(&meaning) = self.meanings.get(name) else {
             let hint = suggestion(name, self.meanings.keys().copied());
-            return Err(ModelError::new(format!("`{name}` is not a variable, a parameter or a definition{hint}")));
+            return Err(ModelError::new(format!(
+                "`{name}` is not a variable, a parameter or a definition{hint}"
+            )));
         };
         match meaning {
             _ if is_trial && !self.has_trials => {
@@ -166,7 +182,9 @@ impl<'a> Scope<'a> {
             }
             Meaning::Variable(i) if self.has_trials && !is_trial => Ok((self.graph.add(Node::Held(i)), 0)),
             Meaning::Variable(i) => Ok((self.graph.variable(i), 0)),
-            _ if is_trial => Err(ModelError::new(format!("`{name}` is no variable, so it has no trial value"))),
+            _ if is_trial => {
+                Err(ModelError::new(format!("`{name}` is no variable, so it has no trial value")))
+            }
             Meaning::Number(value) => Ok((self.graph.constant(value), 0)),
             // Only a call of something that is no function can ask for a definition too early.
             Meaning::Definition(i) => self.defined[i].ok_or_else(|| ModelError::new("not yet defined")),

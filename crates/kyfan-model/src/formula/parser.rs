@@ -110,7 +110,10 @@ impl<'s, 'a> Parser<'s, 'a> {
         if self.scope.graph.is_finite(id) {
             return Ok(id);
         }
-        fail(start..self.consumed, "this has no finite value: it divides by zero, overflows or leaves a function's domain")
+        fail(
+            start..self.consumed,
+            "this has no finite value: it divides by zero, overflows or leaves a function's domain",
+        )
     }
 
     /// The whole text as one expression.
@@ -148,7 +151,8 @@ impl<'s, 'a> Parser<'s, 'a> {
                 Comparison { body: sides[1], lower, upper }
             }
             _ => {
-                let message = "a chain must read `number <= formula <= number`: write these as separate constraints";
+                let message =
+                    "a chain must read `number <= formula <= number`: write these as separate constraints";
                 return fail(0..self.consumed, message);
             }
         })
@@ -180,7 +184,10 @@ impl<'s, 'a> Parser<'s, 'a> {
     /// A power with any signs before it. Every nesting passes through here.
     fn signed(&mut self) -> Result<Id> {
         if self.depth > MAX_DEPTH {
-            return fail(self.span.clone(), format!("the formula nests deeper than the limit of {MAX_DEPTH} levels"));
+            return fail(
+                self.span.clone(),
+                format!("the formula nests deeper than the limit of {MAX_DEPTH} levels"),
+            );
         }
         self.depth += 1;
         let start = self.span.start;
@@ -268,7 +275,13 @@ impl<'s, 'a> Parser<'s, 'a> {
         self.apply(name, builtin, &arguments, span.start..self.consumed)
     }
 
-    fn apply(&mut self, name: &'static str, builtin: Builtin, arguments: &[Id], span: Range<usize>) -> Result<Id> {
+    fn apply(
+        &mut self,
+        name: &'static str,
+        builtin: Builtin,
+        arguments: &[Id],
+        span: Range<usize>,
+    ) -> Result<Id> {
         let graph = &mut self.scope.graph;
         let known = graph.len();
         let id = match (builtin, arguments) {
@@ -281,7 +294,9 @@ impl<'s, 'a> Parser<'s, 'a> {
             (Builtin::Pow, &[base, exponent]) => return self.power(base, exponent, span.start),
             (Builtin::Min, [_, _, ..]) => graph.min(arguments),
             (Builtin::Max, [_, _, ..]) => graph.max(arguments),
-            (Builtin::Min | Builtin::Max, _) => return fail(span, format!("`{name}` takes two arguments or more")),
+            (Builtin::Min | Builtin::Max, _) => {
+                return fail(span, format!("`{name}` takes two arguments or more"));
+            }
             (Builtin::Pow, _) => return fail(span, "`pow` takes two arguments"),
             _ => return fail(span, format!("`{name}` takes one argument")),
         };

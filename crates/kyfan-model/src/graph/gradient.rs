@@ -72,12 +72,22 @@ impl Calculus {
     }
 
     /// The gradient of `root`, in which no `max` may depend on `own`.
-    pub(crate) fn gradient(&mut self, graph: &mut Graph, root: Id, own: Own<'_>) -> Result<Gradient, TooLarge> {
+    pub(crate) fn gradient(
+        &mut self,
+        graph: &mut Graph,
+        root: Id,
+        own: Own<'_>,
+    ) -> Result<Gradient, TooLarge> {
         let region = self.regions.under(graph, root)?;
         self.differentiate(graph, &region, own)
     }
 
-    fn differentiate(&mut self, graph: &mut Graph, region: &Region, own: Own<'_>) -> Result<Gradient, TooLarge> {
+    fn differentiate(
+        &mut self,
+        graph: &mut Graph,
+        region: &Region,
+        own: Own<'_>,
+    ) -> Result<Gradient, TooLarge> {
         let depends = self.dependence(graph, region, own);
         let mut adjoints: Vec<Vec<(Id, f64)>> = vec![Vec::new(); region.ids.len()];
         let mut partials: BTreeMap<usize, Vec<(Id, f64)>> = BTreeMap::new();

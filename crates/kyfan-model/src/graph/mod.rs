@@ -16,7 +16,7 @@ use indexmap::IndexSet;
 pub use operator::GraphOperator;
 pub(crate) use range::Interval;
 pub(crate) use regions::{Region, Regions, TooLarge};
-pub(crate) use tape::Tape;
+pub use tape::Tape;
 
 /// A sum or a maximum with at most this many terms is merged into one that contains it.
 const MERGED_TERMS: usize = 8;
@@ -86,7 +86,9 @@ impl Node {
     pub(crate) fn map_children(&self, map: impl Fn(Id) -> Id) -> Self {
         match self {
             Self::Constant(_) | Self::Variable(_) | Self::Held(_) => self.clone(),
-            Self::Sum(terms, constant) => Self::Sum(terms.iter().map(|&(a, c)| (map(a), c)).collect(), *constant),
+            Self::Sum(terms, constant) => {
+                Self::Sum(terms.iter().map(|&(a, c)| (map(a), c)).collect(), *constant)
+            }
             Self::Product(a, b) => Self::Product(map(*a), map(*b)),
             Self::Power(a, exponent) => Self::Power(map(*a), *exponent),
             Self::Call(function, a) => Self::Call(*function, map(*a)),
@@ -297,7 +299,9 @@ impl Graph {
                 self.scale(outer, bare)
             }
             Node::Call(Function::Abs, inner) if is_even(exponent) => self.raise(inner, exponent),
-            Node::Power(inner, first) if powers_compose(first, exponent) => self.raise(inner, first * exponent),
+            Node::Power(inner, first) if powers_compose(first, exponent) => {
+                self.raise(inner, first * exponent)
+            }
             _ => self.intern(Node::Power(base, exponent)),
         }
     }

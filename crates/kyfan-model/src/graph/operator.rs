@@ -73,7 +73,8 @@ impl Passes {
             }
         }
         let mut columns = 0..;
-        let stays = |(users, support): (&usize, &Vec<u32>)| users * support.len() > FILL * (users + support.len());
+        let stays =
+            |(users, support): (&usize, &Vec<u32>)| users * support.len() > FILL * (users + support.len());
         passes.columns = users.iter().zip(&supports).map(|hub| stays(hub).then(|| columns.next())?).collect();
         Ok(passes)
     }
@@ -85,7 +86,8 @@ impl Passes {
     fn jacobian(&self, tape: &Tape, values: &[f64], dim: usize) -> Option<Matrix> {
         let (hubs, rank) = (self.columns.len(), self.columns.iter().flatten().count());
         let rows = self.starts.len() - 1 - hubs;
-        let (mut base, mut left) = (Sparse::with_capacity(rows, dim, 0), Sparse::with_capacity(rows, rank, 0));
+        let (mut base, mut left) =
+            (Sparse::with_capacity(rows, dim, 0), Sparse::with_capacity(rows, rank, 0));
         let (mut adjoints, mut hub_rows) = (vec![0.0; values.len()], Vec::<Row>::new());
         let (mut row, mut factors) = (Row::new(), Row::new());
         for number in 0..hubs + rows {
@@ -94,7 +96,9 @@ impl Passes {
             for step in self.pass(number) {
                 match *step {
                     Step::Inner(at) => tape.pass_back(at, values, &mut adjoints),
-                    Step::Variable(at, i) => row.push((i as usize, std::mem::take(&mut adjoints[at.index()]))),
+                    Step::Variable(at, i) => {
+                        row.push((i as usize, std::mem::take(&mut adjoints[at.index()])))
+                    }
                     Step::Hub(at, hub) => {
                         let adjoint = std::mem::take(&mut adjoints[at.index()]);
                         match self.columns[hub as usize] {

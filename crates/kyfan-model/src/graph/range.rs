@@ -79,9 +79,12 @@ impl Interval {
             Function::Tan if self.meets(FRAC_PI_2, PI) => Self::WHOLE,
             Function::Asin | Function::Acos | Function::Atanh => self.within(-1.0, 1.0).map(value),
             Function::Acosh => self.within(1.0, f64::INFINITY).map(value),
-            Function::Exp | Function::Tan | Function::Atan | Function::Sinh | Function::Tanh | Function::Asinh => {
-                self.map(value)
-            }
+            Function::Exp
+            | Function::Tan
+            | Function::Atan
+            | Function::Sinh
+            | Function::Tanh
+            | Function::Asinh => self.map(value),
         }
     }
 }

@@ -141,7 +141,9 @@ impl Regions {
             for &(id, coefficient) in inner.0 {
                 match graph.node(id) {
                     Node::Constant(value) => constant += inner.1 * coefficient * value,
-                    Node::Sum(..) if !self.is_hub(id) => *open.entry(id).or_insert(0.0) += inner.1 * coefficient,
+                    Node::Sum(..) if !self.is_hub(id) => {
+                        *open.entry(id).or_insert(0.0) += inner.1 * coefficient
+                    }
                     _ => terms.push((id, inner.1 * coefficient)),
                 }
             }

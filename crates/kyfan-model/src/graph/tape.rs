@@ -2,15 +2,17 @@
 
 use super::{Graph, Id, Node, function};
 
-#[derive(Debug, Default)]
-pub(crate) struct Tape {
+/// Expressions, ready to evaluate.
+#[derive(Debug)]
+pub struct Tape {
     /// Their children are positions in this list.
     pub(super) nodes: Vec<Node>,
     roots: Vec<Id>,
 }
 
 impl Tape {
-    pub(crate) fn new(graph: &Graph, roots: &[Id]) -> Self {
+    /// The tape of `roots`.
+    pub fn new(graph: &Graph, roots: &[Id]) -> Self {
         Self::with_positions(graph, roots).0
     }
 
@@ -54,7 +56,7 @@ impl Tape {
     }
 
     /// The values of the roots at `x`.
-    pub(crate) fn values(&self, x: &[f64]) -> Vec<f64> {
+    pub fn values(&self, x: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; self.roots.len()];
         self.write(x, x, &mut out);
         out

@@ -74,7 +74,11 @@ struct Term {
 }
 
 /// Derives the conditions of `goals` in variables with these `bounds`.
-pub(crate) fn conditions(graph: &mut Graph, goals: &[Goal], bounds: &[Interval]) -> Result<Conditions, Refusal> {
+pub(crate) fn conditions(
+    graph: &mut Graph,
+    goals: &[Goal],
+    bounds: &[Interval],
+) -> Result<Conditions, Refusal> {
     let costs: Vec<Id> = goals.iter().map(|goal| goal.cost).collect();
     let regions = Regions::new(graph, &costs, |id| !graph.has_kink(id));
     let (calculus, zero) = (Calculus::new(graph, regions)?, graph.constant(0.0));
@@ -129,7 +133,8 @@ impl Analyst<'_> {
             return Ok(slopes.clone());
         }
         let gradient = self.calculus.gradient(self.graph, id, own)?;
-        let numbers = gradient.into_iter().map(|(i, slope)| (i, self.graph.as_constant(slope).unwrap_or(f64::NAN)));
+        let numbers =
+            gradient.into_iter().map(|(i, slope)| (i, self.graph.as_constant(slope).unwrap_or(f64::NAN)));
         let slopes: Rc<[_]> = numbers.filter(|slope| slope.1 != 0.0).collect();
         self.slopes.insert(id, slopes.clone());
         Ok(slopes)

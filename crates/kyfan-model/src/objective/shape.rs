@@ -142,7 +142,12 @@ impl Analyst<'_> {
     }
 
     /// The shape of a product whose factors both depend on `own`.
-    fn product_shape(&mut self, factors: [Id; 2], of: impl Fn(Id) -> Shape, own: Own<'_>) -> Result<Shape, TooLarge> {
+    fn product_shape(
+        &mut self,
+        factors: [Id; 2],
+        of: impl Fn(Id) -> Shape,
+        own: Own<'_>,
+    ) -> Result<Shape, TooLarge> {
         if factors.iter().any(|&factor| self.calculus.regions.is_hub(factor)) {
             return Ok(Unknown);
         }
