@@ -35,3 +35,4 @@ pub use analysis::is_semidefinite;
 pub use certificate::{distance_bound, gap, verify};
 pub use game::matrix_game;
 pub use solver::{Solver, solve};
+pub(crate) fn tune(k: &str, d: f64) -> f64 { std::env::var(k).map_or(d, |v| v.parse().unwrap()) }

@@ -78,7 +78,7 @@ fn contradiction(run: &mut Run, constraints: &Constraints) -> Flow<Option<Vec<f6
         let mut z = least.z.clone();
         let cutoff = noise * max_norm(&sizes);
         z[primal..].iter_mut().zip(&sizes).filter(|pair| pair.1.abs() <= cutoff).for_each(|(y, _)| *y = 0.0);
-        if system.evaluate(&z, &mut value) && system.is_contradiction(&z, &mut value, LEAK, MARGIN) {
+        if system.evaluate(&z, &mut value) && system.is_contradiction(&z, &mut value, &scaling, LEAK, MARGIN) {
             let (linear, curved) = system.weights(&z, &value, |_, _| true);
             let weights = [linear, curved].concat();
             let size = max_norm(&weights);

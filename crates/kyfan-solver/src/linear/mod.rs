@@ -1,8 +1,8 @@
 //! Solves `(K + diag(shift)) d = r` on the free variables of a primal-dual system.
 
 mod dense;
+mod frontal;
 mod gmres;
-mod ldu;
 mod pattern;
 mod sparse;
 

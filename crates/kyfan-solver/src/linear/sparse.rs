@@ -9,13 +9,11 @@ use faer::sparse::{SparseColMat, SparseColMatRef, Triplet};
 use faer::{Conj, MatMut, Par, Side};
 use kyfan_core::Matrix;
 
-use super::ldu::Ldu;
+use super::frontal::Frontal;
 use super::pattern::Mirrored;
 
 /// A pivot of the wrong sign, or smaller than the first number, becomes the second.
 const PIVOT_REPAIR: (f64, f64) = (1e-16, 1e-7);
-/// Beyond this many updates, faer's supernodal LU beats the scalar `L D U` despite its extra fill.
-const MOST_SCALAR_WORK: f64 = 2e10;
 
 struct Ldlt {
     symbolic: SymbolicCholesky<u32>,
@@ -32,7 +30,7 @@ struct Lu {
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Ldlt,
-    Ldu,
+    Frontal,
     Lu,
 }
 
@@ -44,8 +42,7 @@ pub(super) struct SparseFactor {
     above: Vec<f64>,
     below: Vec<f64>,
     ldlt: Option<Ldlt>,
-    /// `Some(None)` where the analysis found too much fill.
-    ldu: Option<Option<Ldu>>,
+    frontal: Option<Frontal>,
     lu: Option<Lu>,
     kind: Kind,
     padded: Vec<f64>,
@@ -68,7 +65,7 @@ impl SparseFactor {
                 above: Vec::new(),
                 below: Vec::new(),
                 ldlt: None,
-                ldu: None,
+                frontal: None,
                 lu: None,
                 kind: Kind::Ldlt,
             }),
@@ -98,11 +95,13 @@ impl SparseFactor {
             self.kind = Kind::Ldlt;
             return self.factor_ldlt(par).is_some();
         }
-        if !pivoting && let Some(ldu) = self.ldu.get_or_insert_with(|| Ldu::analyze(&self.matrix, MOST_SCALAR_WORK)) {
-            ldu.factor(&self.above, &self.below, |i, pivot| {
+        if !pivoting {
+            self.frontal = self.frontal.take().or_else(|| Frontal::analyze(&self.matrix));
+            let Some(frontal) = &mut self.frontal else { return false };
+            frontal.factor(&self.above, &self.below, par, |i, pivot| {
                 if pivot.abs() > PIVOT_REPAIR.0 { pivot } else { f64::from(self.signs[i]) * PIVOT_REPAIR.1 }
             });
-            self.kind = Kind::Ldu;
+            self.kind = Kind::Frontal;
             return true;
         }
         self.kind = Kind::Lu;
@@ -154,11 +153,11 @@ impl SparseFactor {
         self.padded[n..].fill(0.0);
         self.padded.iter_mut().zip(&*x).zip(&self.signs).for_each(|((padded, x), &sign)| *padded = f64::from(sign) * x);
         let rhs = MatMut::from_column_major_slice_mut(&mut self.padded, size, 1);
-        match (self.kind, &mut self.ldlt, &mut self.ldu, &mut self.lu) {
+        match (self.kind, &mut self.ldlt, &mut self.frontal, &mut self.lu) {
             (Kind::Ldlt, Some(Ldlt { symbolic, values, scratch }), ..) => {
                 LdltRef::new(symbolic, values).solve_in_place_with_conj(Conj::No, rhs, Par::Seq, MemStack::new(scratch));
             }
-            (Kind::Ldu, _, Some(Some(ldu)), _) => ldu.solve(&mut self.padded),
+            (Kind::Frontal, _, Some(frontal), _) => frontal.solve(&mut self.padded),
             (Kind::Lu, .., Some(Lu { symbolic, numeric, scratch })) => {
                 LuRef::new_unchecked(symbolic, numeric).solve_in_place_with_conj(Conj::No, rhs, Par::Seq, MemStack::new(scratch));
             }

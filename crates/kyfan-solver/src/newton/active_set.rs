@@ -20,6 +20,7 @@ pub(crate) enum Guess {
 
 /// Iterates from `start` until `patience` steps have failed to halve the error.
 pub(crate) fn active_set(view: &mut Scaled, run: &mut Run, start: &[f64], guess: Guess, patience: usize) -> Flow {
+    let blow_up = if patience > 2 { 1e6 } else { crate::tune("BU", 10.0) };
     let (n, primal) = (view.len(), view.system.primal());
     let (mut z, mut value, mut step) = (start.to_vec(), vec![0.0; n], vec![0.0; n]);
     let (mut free, no_shift) = (vec![true; n], vec![0.0; n]);
@@ -29,8 +30,10 @@ pub(crate) fn active_set(view: &mut Scaled, run: &mut Run, start: &[f64], guess:
     // Rounded, so that a nearby start gives the same shift and can reuse the factorisation.
     let imbalance = (view.imbalance(&z).log2() / 4.0).round().exp2().powi(4);
     let stiffness = |i: usize| if i < primal { imbalance } else { 1.0 / imbalance };
-    let shift: Vec<_> = (0..n).map(|i| PROXIMAL_WEIGHT * stiffness(i)).collect();
+    let weight = crate::tune("PW", PROXIMAL_WEIGHT);
+    let shift: Vec<_> = (0..n).map(|i| weight * stiffness(i)).collect();
     let (mut least_error, mut previous_error, mut failures) = (f64::INFINITY, view.error(&z, &value), 0);
+    let tolerated = blow_up * previous_error;
     for iteration in 0..60 {
         let mut moved = false;
         for i in 0..n {
@@ -52,7 +55,13 @@ pub(crate) fn active_set(view: &mut Scaled, run: &mut Run, start: &[f64], guess:
             break;
         }
         let floor = 1e-16 * kyfan_core::vector::max_norm(&z) / previous_error;
-        view.linear.solve(&no_shift, &value, &mut step, floor.clamp(1e-13, 0.1), 8);
+        let tolerance = floor.clamp(1e-13, 0.1);
+        // A wrong active set can make the block singular and the equations inconsistent. Only the
+        // proximal term then keeps the step finite.
+        let unmet = view.linear.solve(&no_shift, &value, &mut step, tolerance, 8);
+        if unmet > 1e-3f64.max(tolerance) {
+            view.linear.solve(&shift, &value, &mut step, 1e-6, 2);
+        }
         for i in 0..n {
             z[i] = if view.system.is_affine() { z[i] - step[i] } else { view.clamp(i, z[i] - step[i]) };
         }
@@ -60,11 +69,12 @@ pub(crate) fn active_set(view: &mut Scaled, run: &mut Run, start: &[f64], guess:
             break;
         }
         let error = view.record(run, &z, &value)?;
+        if std::env::var_os("KT").is_some() { eprintln!("  as {error:.0e}/{}", free.iter().filter(|f| **f).count()); }
         if has_settled(&z, error, previous_error) {
             view.offer(run, &z, &value)?;
         }
         failures += usize::from(error >= 0.5 * least_error);
-        if failures >= patience || error > 1e6 * least_error {
+        if failures >= patience || error > tolerated {
             break;
         }
         (least_error, previous_error) = (least_error.min(error), error);

@@ -3,6 +3,7 @@
 
 use kyfan_core::vector::{max_norm, norm};
 
+use crate::tune;
 use super::{Guess, active_set};
 use crate::run::{Flow, Run};
 use crate::system::Scaled;
@@ -12,7 +13,7 @@ const MOST_ITERATIONS: usize = 200;
 const PATIENCE: usize = 15;
 const REGULARIZATION: f64 = 1e-10;
 /// The relative error at which polishing is first tried.
-const POLISH_FROM: f64 = 1e-7;
+const POLISH_FROM: f64 = 1e-4;
 
 /// A finite bound `sign * (z[index] - limit) = slack >= 0`, with its multiplier and their steps.
 #[derive(Clone, Copy)]
@@ -52,16 +53,20 @@ struct Interior {
 /// Follows the central path. An affine system needs no start; a nonlinear one begins near `start`.
 pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64]) -> Flow {
     let Some(mut path) = Interior::new(view, start) else { return Ok(()) };
-    let (mut least_merit, mut idle, mut polish_from) = (f64::INFINITY, 0, POLISH_FROM);
-    let mut regularization = REGULARIZATION;
+    let (mut least_merit, mut idle, mut polish_from) = (f64::INFINITY, 0, tune("PF", POLISH_FROM));
+    let (mut regularization, mut short_steps, mut restarts) = (tune("REG", REGULARIZATION), 0, 0);
+    let first_infeasibility = path.infeasibility();
     for _ in 0..MOST_ITERATIONS {
         view.record(run, &path.z, &path.value)?;
         let (infeasibility, gap) = (path.infeasibility(), path.mean_product(0.0));
         let size = 1.0 + max_norm(&path.z);
-        let error = (infeasibility / size).max(gap / size);
-        if std::env::var_os("KT").is_some() { eprintln!("ipm inf {infeasibility:.1e} gap {gap:.1e} x {:.1e} y {:.1e} nat {:.1e} reg {regularization:.0e}", max_norm(&path.z[..view.system.primal()]), max_norm(&path.z[view.system.primal()..]), view.error(&path.z, &path.value)); }
-        if error <= polish_from {
-            polish_from = 0.03 * error;
+        let ambiguity = path.ambiguity(view);
+        if std::env::var_os("KT").is_some() { eprintln!("ipm inf {infeasibility:.1e} gap {gap:.1e} x {:.1e} y {:.1e} amb {:.1e} reg {regularization:.0e}", max_norm(&path.z[..view.system.primal()]), max_norm(&path.z[view.system.primal()..]), ambiguity); }
+        if ambiguity <= polish_from && infeasibility <= tune("PI", 1e-6) * size {
+            polish_from = tune("PN", 0.1) * ambiguity;
+            if ambiguity < 1e-9 {
+                view.offer(run, &path.z, &path.value)?;
+            }
             active_set(view, run, &path.z, Guess::Forces, 2)?;
         }
         let merit = infeasibility + gap;
@@ -70,8 +75,14 @@ pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64]) -> Flow 
             break;
         }
         match path.advance(view, regularization) {
-            Some(solve_error) if solve_error < 1e-2 => {}
-            Some(_) => {}
+            Some(length) => {
+                regularization = (tune("DEC", 0.5) * regularization).max(tune("REG", REGULARIZATION));
+                short_steps = if length < tune("SH", 0.2) { short_steps + 1 } else { 0 };
+                if short_steps >= tune("SN", 3.0) as usize && restarts < 3 && infeasibility > tune("SI", 1e-4) * first_infeasibility && view.system.is_affine() {
+                    path.inflate(view, tune("IN", 100.0));
+                    (short_steps, restarts, least_merit) = (0, restarts + 1, f64::INFINITY);
+                }
+            }
             None if regularization < 1e-5 => regularization *= 100.0,
             None => break,
         }
@@ -107,9 +118,16 @@ impl Interior {
             kyfan_core::vector::add_scaled(&mut self.z, -1.0, &self.step);
         }
         view.evaluate(&self.z, &mut self.value).then_some(())?;
+        self.inflate(view, 0.0);
+        Some(())
+    }
+
+    /// Moves all slacks and multipliers well away from zero, and `growth` times the point's size at
+    /// least. Steps stay short for as long as the solution is larger than they are.
+    fn inflate(&mut self, view: &Scaled, growth: f64) {
         // A multiplier's slack is a force and its force a slack, so the two blocks swap margins.
         let primal = view.system.primal();
-        let mut margins = [1.0f64; 2];
+        let mut margins = [&self.z[..primal], &self.z[primal..]].map(|block| tune("M0", 1.0).max(growth * max_norm(block)));
         for bound in &self.bounds {
             let block = usize::from(bound.index >= primal);
             margins[block] = margins[block].max(-bound.distance(&self.z));
@@ -120,7 +138,6 @@ impl Interior {
             bound.slack = bound.distance(&self.z).max(0.0) + margins[block];
             bound.dual = margins[0] * margins[1] / bound.slack + (bound.sign * self.value[bound.index]).max(0.0) * margins[block] / bound.slack;
         }
-        Some(())
     }
 
     /// Starts strictly within the bounds, where `F` is most likely to be defined, and stays there.
@@ -157,6 +174,18 @@ impl Interior {
         })
     }
 
+    /// How far the least decided bound is from being plainly active or plainly slack, beside the point's size.
+    fn ambiguity(&self, view: &Scaled) -> f64 {
+        let primal = view.system.primal();
+        let typical = |block: &[f64]| block.iter().map(|v| v.abs()).sum::<f64>() / block.len().max(1) as f64;
+        let force = typical(&self.value[..primal]).max(1.0);
+        let sizes = [typical(&self.z[..primal]).max(1e-3), typical(&self.z[primal..]).min(force).max(1.0)];
+        self.bounds.iter().fold(0.0, |most, bound| {
+            let block = usize::from(bound.index >= primal);
+            (bound.slack / sizes[block]).min(bound.dual / sizes[1 - block]).max(most)
+        })
+    }
+
     fn mean_product(&self, length: f64) -> f64 {
         self.bounds.iter().map(|bound| bound.product_after(length)).sum::<f64>() / self.bounds.len().max(1) as f64
     }
@@ -182,11 +211,12 @@ impl Interior {
         error
     }
 
-    /// Makes one step, and returns the relative error of its linear solve.
+    /// Makes one step, and returns its length.
     fn advance(&mut self, view: &mut Scaled, regularization: f64) -> Option<f64> {
         let (primal, imbalance) = (view.system.primal(), view.imbalance(&self.z));
+        let keep = tune("KEEP", 1e-4);
         let weight = |i: usize| regularization * if i < primal { imbalance } else { 1.0 / imbalance };
-        self.shift.iter_mut().enumerate().for_each(|(i, shift)| *shift = 1e-4 * weight(i));
+        self.shift.iter_mut().enumerate().for_each(|(i, shift)| *shift = keep * weight(i));
         self.bounds.iter().for_each(|bound| self.shift[bound.index] += bound.dual / bound.slack);
         let regularized: Vec<_> = self.shift.iter().enumerate().map(|(i, shift)| shift + weight(i)).collect();
         let jacobian = view.jacobian(&self.z)?;
@@ -195,8 +225,8 @@ impl Interior {
         let gap = self.mean_product(0.0);
         self.bounds.iter_mut().for_each(|bound| bound.target = 0.0);
         let infeasibility = self.infeasibility();
-        let tolerance = (1e-3 * infeasibility.max(gap) / max_norm(&self.value)).clamp(1e-14, 1e-5);
-        let mut error = self.direct(view, tolerance.max(1e-6), 4);
+        let tolerance = (tune("TO", 1e-2) * infeasibility.max(gap / (1.0 + max_norm(&self.z))) / norm(&self.value)).clamp(1e-14, 1e-5);
+        let mut error = self.direct(view, if gap > 0.0 { tolerance.max(tune("PT", 1e-4)) } else { tolerance }, 4);
         if gap > 0.0 {
             let predicted = self.room().min(1.0);
             let least_centring = if view.system.is_affine() { 1e-6 } else { 1e-2 };
@@ -207,14 +237,14 @@ impl Interior {
             error = self.direct(view, tolerance, 8);
         }
         if std::env::var_os("KT").is_some() { eprintln!("    solve {error:.1e} room {:.2}", self.room()); }
-        (error < 0.5).then_some(())?;
-        let length = (0.995 * self.room()).min(1.0);
-        self.take_step(view, length)?;
-        Some(error)
+        // A solve this poor shows an unstable factorisation, which more regularisation cures.
+        (error < if regularization < 1e-7 { tune("BAD", 1e-5) } else { 0.5 }).then_some(())?;
+        let length = (tune("FR", 0.995) * self.room()).min(1.0);
+        self.take_step(view, length)
     }
 
     /// Moves as far along the step, up to `length`, as `F` is defined and close enough to linear.
-    fn take_step(&mut self, view: &mut Scaled, mut length: f64) -> Option<()> {
+    fn take_step(&mut self, view: &mut Scaled, mut length: f64) -> Option<f64> {
         let (mut z, mut value) = (self.z.clone(), self.value.clone());
         let weight = (self.bounds.len() as f64).sqrt();
         self.unbalanced(&value, 0.0);
@@ -235,7 +265,7 @@ impl Interior {
                     bound.dual += length * bound.dual_step;
                 }
                 (self.z, self.value) = (z, value);
-                return Some(());
+                return Some(length);
             }
             length *= 0.5;
         }

@@ -153,7 +153,14 @@ impl<'a> Scaled<'a> {
         let clamped: Vec<_> = (0..z.len()).map(|i| self.clamp(i, z[i])).collect();
         let snap = |i: usize| Some(self.clamp(i, z[i] - value[i])).filter(|&moved| moved == self.lower[i] || moved == self.upper[i]);
         let snapped: Vec<_> = (0..z.len()).map(|i| snap(i).unwrap_or(clamped[i])).collect();
-        for candidate in [Some(&snapped), (clamped != snapped).then_some(&clamped)].into_iter().flatten() {
+        // Where all variables or all multipliers should be zero, their noise has nothing to be small against.
+        let (primal, noise) = (self.system.primal(), 1e-11 * max_norm(z));
+        let mut cleared = snapped.clone();
+        for block in [0..primal, primal..z.len()].into_iter().filter(|block| max_norm(&z[block.clone()]) < noise) {
+            block.for_each(|i| cleared[i] = self.clamp(i, 0.0));
+        }
+        let others = [&clamped, &cleared].into_iter().filter(|&other| *other != snapped);
+        for candidate in [&snapped].into_iter().chain(others) {
             self.expand(candidate);
             run.offer_pair(self.system, &self.unscaled)?;
         }

@@ -1,6 +1,6 @@
 //! Units in which a system's Jacobian has entries of size about 1, and so has its data.
 
-use kyfan_core::Matrix;
+use kyfan_core::{Matrix, Storage};
 
 use super::System;
 use super::entries::{cross_maxima, for_each_entry};
@@ -20,6 +20,17 @@ fn typical(values: impl Iterator<Item = f64>) -> Option<f64> {
     (count > 0).then(|| (sum as f64 / count as f64).exp2())
 }
 
+/// The size below which entries of `values` are rounding left over from the others.
+fn noise_level(values: impl Iterator<Item = f64>) -> f64 {
+    1e-13 * values.filter(|v| v.is_finite()).fold(0.0, |most, v| v.abs().max(most))
+}
+
+/// As [`typical`], without the right-hand sides of 1e-16 that real models are full of.
+fn typical_datum(values: impl Iterator<Item = f64> + Clone, noise: f64) -> Option<f64> {
+    let noise = noise.max(noise_level(values.clone()));
+    typical(values.filter(|v| v.abs() > noise))
+}
+
 fn exponent(value: f64) -> i64 {
     (value.abs().to_bits() >> 52) as i64 - 1023
 }
@@ -28,11 +39,50 @@ fn power_of_two(value: f64) -> f64 {
     f64::from_bits(((exponent(value * std::f64::consts::SQRT_2).clamp(-400, 400) + 1023) as u64) << 52)
 }
 
+/// Units that even out the logarithms of the entries (Curtis and Reid, 1972). Unlike equilibration
+/// by maxima, this undoes any choice of units for single variables and rows.
+fn geometric_units(jacobian: &Matrix, primal: usize) -> Vec<f64> {
+    let n = jacobian.rows();
+    let [mut logs, mut counts] = [(); 2].map(|()| vec![0.0f32; n]);
+    // The entries of F's Jacobian and those of the rows each have a level of their own.
+    let mut classes = [Vec::new(), Vec::new()];
+    let mut add = |i: usize, j: usize, a: f64| {
+        if a.is_normal() && j < primal {
+            classes[usize::from(i >= primal)].push((i as u32, j as u32, exponent(a) as f32));
+            (counts[i], counts[j]) = (counts[i] + 1.0, counts[j] + 1.0);
+        }
+    };
+    match jacobian.storage() {
+        // A dense matrix is connected enough for a sample of it to do.
+        Storage::Dense(values) if n > 64 => {
+            let stride = |i: usize| if i < primal { n / 16 } else { 1 };
+            (0..n).for_each(|i| (i % stride(i)..n).step_by(stride(i)).for_each(|j| add(i, j, values[i * n + j])));
+        }
+        _ => for_each_entry(jacobian, add),
+    }
+    for sweep in 0..crate::tune("GS", 8.0) as usize {
+        let mut misfits = vec![0.0f32; n];
+        for entries in &classes {
+            let size = |&(i, j, log): &(u32, u32, f32)| log + logs[i as usize] + logs[j as usize];
+            let level = (entries.iter().map(|entry| f64::from(size(entry))).sum::<f64>() / entries.len() as f64) as f32;
+            for entry in entries {
+                // Later sweeps cap the pull of an entry that is only rounding.
+                let misfit = (size(entry) - level).max(if sweep < 2 { -100.0 } else { -12.0 });
+                misfits[entry.0 as usize] += misfit;
+                misfits[entry.1 as usize] += misfit;
+            }
+        }
+        (0..n).for_each(|i| logs[i] -= 0.75 * misfits[i] / counts[i].max(1.0));
+    }
+    logs.iter().map(|&log| f64::from(log).exp2()).collect()
+}
+
 impl Scaling {
     /// Equilibrates the linearisation `G(z) = offset + jacobian * z`.
     pub(crate) fn new(system: &System, jacobian: &Matrix, offset: &[f64]) -> Self {
         let (n, primal) = (system.len(), system.primal());
-        let mut units = Self::first_guess(system, jacobian, offset);
+        let guess = Self::first_guess(system, jacobian, offset);
+        let mut units = guess.clone();
         let mut maxima = cross_maxima(jacobian, &units);
         let energy = typical(maxima.iter().copied()).unwrap_or(1.0);
         for _ in 0..MOST_SWEEPS {
@@ -44,10 +94,13 @@ impl Scaling {
         }
         let forced = |i: usize| kyfan_core::vector::clamp(0.0, system.lower[i], system.upper[i]) / units[i];
         let coupled = || (0..n).filter(|&i| maxima[i] > 0.0);
-        let size = typical(coupled().map(|i| offset[i] * units[i] / energy))
-            .or_else(|| typical(coupled().map(forced)))
-            .or_else(|| typical((0..primal).flat_map(|i| [system.lower[i] / units[i], system.upper[i] / units[i]])))
-            .unwrap_or(1.0);
+        let size = match n > primal {
+            // The first guess has the right size already, and equilibration has only shared it out.
+            true => typical(guess.iter().zip(&units).map(|(guess, unit)| guess / unit)).unwrap_or(1.0),
+            false => typical_datum(coupled().map(|i| offset[i] * units[i] / energy).chain(coupled().map(forced)), 0.0)
+                .or_else(|| typical((0..primal).flat_map(|i| [system.lower[i] / units[i], system.upper[i] / units[i]])))
+                .unwrap_or(1.0),
+        };
         let energy = power_of_two(energy * size * size);
         for i in 0..n {
             // A variable that nothing depends on has only its own force to go by.
@@ -61,23 +114,31 @@ impl Scaling {
     /// alone would not: it leaves the balance of primal against dual variables open.
     fn first_guess(system: &System, jacobian: &Matrix, offset: &[f64]) -> Vec<f64> {
         let (n, primal) = (system.len(), system.primal());
+        if n == primal
+            && let diagonal = jacobian.diagonal()
+            && diagonal.iter().all(|&entry| entry > 0.0)
+        {
+            return diagonal.iter().map(|entry| entry.sqrt().recip()).collect();
+        }
+        let base = geometric_units(jacobian, primal);
         if n == primal {
-            let diagonal = jacobian.diagonal();
-            let is_positive = diagonal.iter().all(|&entry| entry > 0.0);
-            return diagonal.iter().map(|entry| if is_positive { entry.sqrt().recip() } else { 1.0 }).collect();
+            return base;
         }
         let mut row_sizes = vec![0.0f64; n];
         for_each_entry(jacobian, |i, j, a| {
             if j < primal {
-                row_sizes[i] = row_sizes[i].max(a.abs());
+                row_sizes[i] = row_sizes[i].max(a.abs() * base[i] * base[j]);
             }
         });
-        let (slope, force) = (typical(row_sizes[..primal].iter().copied()), typical(offset[..primal].iter().copied()));
-        let length = typical((primal..n).map(|i| offset[i] / row_sizes[i]))
-            .or_else(|| typical(system.lower[..primal].iter().chain(&system.upper[..primal]).copied()))
+        let offset: Vec<_> = offset.iter().zip(&base).map(|(offset, unit)| offset * unit).collect();
+        let (slope, force) = (typical(row_sizes[..primal].iter().copied()), typical_datum(offset[..primal].iter().copied(), 0.0));
+        let bounds = (0..primal).flat_map(|i| [system.lower[i] / base[i], system.upper[i] / base[i]]);
+        // A bound may be a stand-in for infinity, so only limits at its very rounding level count as noise.
+        let length = typical_datum((primal..n).map(|i| offset[i] / row_sizes[i]), 1e-2 * noise_level(bounds.clone().filter(|b| b.abs() < 1e12)))
+            .or_else(|| typical_datum(bounds, 0.0))
             .or(force.zip(slope).map(|(force, slope)| force / slope))
             .unwrap_or(1.0);
         let force = Some(force.unwrap_or(0.0).max(slope.unwrap_or(0.0) * length)).filter(|&force| force > 0.0).unwrap_or(1.0);
-        (0..n).map(|i| if i < primal { length } else if row_sizes[i] > 0.0 { force / row_sizes[i] } else { force }).collect()
+        (0..n).map(|i| base[i] * if i < primal { length } else if row_sizes[i] > 0.0 { force / row_sizes[i] } else { force }).collect()
     }
 }

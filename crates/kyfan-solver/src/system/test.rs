@@ -5,12 +5,10 @@ use kyfan_core::vector::clamp;
 use kyfan_core::{Assessment, Matrix};
 
 use super::entries::absolute_product;
-use super::System;
+use super::{Scaling, System};
 
-/// A variable at zero is treated as having this share of the size of the largest of its kind.
-const SMALLEST_LENGTH: f64 = 1e-4;
-/// Where all primal or all dual variables vanish, they take this share of the others' size.
-const VANISHING_BLOCK: f64 = 1e-6;
+/// A variable at zero, or a component whose terms vanish, counts as this share of the largest of its kind.
+const SMALLEST_SHARE: f64 = 1e-5;
 /// Terms count up to this multiple of the data. Beyond it they are large only by cancelling, as
 /// they do along a ray of a problem with no solution.
 const LARGEST_TERMS: f64 = 1e2;
@@ -65,9 +63,13 @@ impl System {
             let [own, dual] = [0..primal, primal..n].map(|range| range.map(size).fold(0.0, f64::max));
             [own.max(share * dual), dual.max(share * own)]
         };
-        let lengths = largest(&|i| z[i].abs() / units[i], VANISHING_BLOCK);
-        let sizes: Vec<_> = (0..n).map(|i| z[i].abs() + SMALLEST_LENGTH * lengths[block(i)] * units[i]).collect();
-        let terms = absolute_product(jacobian, &sizes);
+        let magnitudes: Vec<_> = z.iter().map(|z| z.abs()).collect();
+        let mut terms = absolute_product(jacobian, &magnitudes);
+        terms.iter_mut().zip(&offset).for_each(|(terms, offset)| *terms += offset.abs());
+        let lengths = largest(&|i| z[i].abs() / units[i], 0.0);
+        // A huge force that a bound carries, such as a prohibitive cost, says nothing about the others.
+        let is_carried = |i: usize| z[i] == if value[i] > 0.0 { self.lower[i] } else { self.upper[i] };
+        let forces = largest(&|i| if is_carried(i) { terms[i] - value[i].abs() } else { terms[i] } * units[i], 0.0);
 
         let held: Vec<_> = (0..n).map(|i| if z[i] == self.lower[i] || z[i] == self.upper[i] { z[i].abs() } else { 0.0 }).collect();
         let held = if held.iter().any(|&size| size > 0.0) { absolute_product(jacobian, &held) } else { held };
@@ -81,7 +83,9 @@ impl System {
             if value[i] == 0.0 || room == 0.0 {
                 continue;
             }
-            let error = (value[i].abs() / (terms[i] + offset[i].abs()).min(ceiling)).min(room.abs() / sizes[i]);
+            let force_scale = (terms[i] + SMALLEST_SHARE * forces[block(i)] / units[i]).min(ceiling);
+            let length_scale = z[i].abs() + SMALLEST_SHARE * lengths[block(i)] * units[i];
+            let error = (value[i].abs() / force_scale).min(room.abs() / length_scale);
             if error > errors[block(i)] {
                 errors[block(i)] = error;
                 worst = if i < self.dim() { Some(i) } else { worst };
@@ -96,12 +100,14 @@ impl System {
     /// For a system with `F = 0`: whether the multipliers in `z` weigh the constraints, linearised at
     /// `z`, into one that no point within the bounds satisfies. Convex constraints imply their
     /// linearisations. `value` is `G(z)`; forces that are only rounding are cleared from it.
-    pub(crate) fn is_contradiction(&self, z: &[f64], value: &mut [f64], leak: f64, margin: f64) -> bool {
+    pub(crate) fn is_contradiction(&self, z: &[f64], value: &mut [f64], scaling: &Scaling, leak: f64, margin: f64) -> bool {
         let (primal, Some(jacobian)) = (self.primal(), self.jacobian(z)) else { return false };
         let weights: Vec<_> = (0..z.len()).map(|i| if i < primal { 0.0 } else { z[i].abs() }).collect();
         let (terms, offset) = (absolute_product(&jacobian, &weights), self.offset(z, value, &jacobian));
         let mut parts: Vec<_> = (primal..z.len()).map(|i| -z[i] * offset[i]).collect();
-        let mut size: f64 = parts.iter().map(|part| part.abs()).sum();
+        // A limit that is only rounding, beside the rest of the data, contradicts nothing.
+        let typical = |i: usize| weights[i] * SMALLEST_SHARE * scaling.energy / scaling.units[i];
+        let mut size: f64 = parts.iter().map(|part| part.abs()).chain((primal..z.len()).map(typical)).sum();
         for j in 0..primal {
             let bound = if value[j] > 0.0 { self.lower[j] } else { self.upper[j] };
             if value[j].abs() <= leak * terms[j] {
