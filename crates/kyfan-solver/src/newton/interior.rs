@@ -11,7 +11,7 @@ use crate::system::Scaled;
 const MOST_ITERATIONS: usize = 200;
 /// Iterations without progress after which the problem probably has no solution.
 const PATIENCE: usize = 15;
-const REGULARIZATION: f64 = 1e-10;
+const REGULARIZATION: f64 = 1e-9;
 /// The relative error at which polishing is first tried.
 const POLISH_FROM: f64 = 1e-4;
 
@@ -214,7 +214,7 @@ impl Interior {
     /// Makes one step, and returns its length.
     fn advance(&mut self, view: &mut Scaled, regularization: f64) -> Option<f64> {
         let (primal, imbalance) = (view.system.primal(), view.imbalance(&self.z));
-        let keep = tune("KEEP", 1e-4);
+        let keep = tune("KEEP", 1e-6);
         let weight = |i: usize| regularization * if i < primal { imbalance } else { 1.0 / imbalance };
         self.shift.iter_mut().enumerate().for_each(|(i, shift)| *shift = keep * weight(i));
         self.bounds.iter().for_each(|bound| self.shift[bound.index] += bound.dual / bound.slack);
