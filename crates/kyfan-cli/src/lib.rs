@@ -1,1 +1,0 @@
-//! The kyfan command: solves markets, games and complementarity problems from files.
