@@ -13,32 +13,31 @@ const REACH: f64 = 1e-4;
 /// Where `F` is constant, a step moves the point by so many times its own size.
 const FLAT_STEP: f64 = 100.0;
 
-/// `1 / L`, for the Lipschitz constant `L` of `F` near the point of the set nearest to `start`: the
-/// power method, on differences of `F`.
-pub(crate) fn inverse_lipschitz(oracle: &mut dyn Oracle, start: &[f64]) -> Result<f64> {
+/// `1 / L`, for the Lipschitz constant `L` of `F` near the point `x` of the set: the power method, on
+/// differences of `F`.
+pub(crate) fn inverse_lipschitz(oracle: &mut dyn Oracle, x: &[f64]) -> Result<f64> {
     let problem = oracle.problem().clone();
-    let [mut x, mut at_x, mut trial, mut direction] = [(); 4].map(|()| vec![0.0; start.len()]);
-    oracle.backward(0.0, start, &mut x)?;
-    oracle.gradient(&x, &mut at_x)?;
-    let (size, force) = (max_norm(&x), max_norm(&at_x));
+    let [mut at_x, mut trial, mut direction] = [(); 3].map(|()| vec![0.0; x.len()]);
+    oracle.gradient(x, &mut at_x)?;
+    let (size, force) = (max_norm(x), max_norm(&at_x));
     let length = if size > 0.0 { size } else { 1.0 };
     direction.iter_mut().enumerate().for_each(|(i, entry)| *entry = jitter(i, 0));
     let (mut reach, mut slope, mut found, mut confined) = (REACH * length, 0.0_f64, 0, false);
     for _ in 0..POWER_STEPS + SPARE_STEPS {
         let factor = reach / max_norm(&direction);
-        map_pairs(&mut trial, &x, &direction, |x, direction| x + factor * direction);
-        if let Some((lower, upper)) = problem.set().bounds().filter(|_| confined) {
+        map_pairs(&mut trial, x, &direction, |x, direction| x + factor * direction);
+        if confined && let Some((lower, upper)) = problem.set().bounds() {
             for (i, trial) in
                 trial.iter_mut().enumerate().filter(|(i, y)| !(lower[*i]..=upper[*i]).contains(y))
             {
                 *trial = clamp(2.0 * x[i] - *trial, lower[i], upper[i]);
             }
         }
-        let mut moved = problem.space().distance_squared(&trial, &x).sqrt();
+        let mut moved = problem.space().distance_squared(&trial, x).sqrt();
         let mut outcome = oracle.gradient(&trial, &mut direction);
         if lacks_gradient(&problem) && outcome.is_ok() {
             // The start may sit on a kink, so both ends of the difference lie to one side of it.
-            trial.iter_mut().zip(&x).for_each(|(trial, x)| *trial = trial.midpoint(*x));
+            trial.iter_mut().zip(x).for_each(|(trial, x)| *trial = trial.midpoint(*x));
             (outcome, moved) = (oracle.gradient(&trial, &mut at_x), moved / 2.0);
         }
         let change = max_distance(&direction, &at_x);

@@ -5,7 +5,7 @@ use crate::step::StepSize;
 use crate::{NamedMethod, State};
 
 /// The first iteration at which the step is reviewed. Each review multiplies it by four.
-const FIRST_REVIEW: u64 = 64;
+const FIRST_REVIEW: u64 = 100;
 /// A step this many times below a fresh estimate is replaced by it.
 const FAR_TOO_SHORT: f64 = 30.0;
 /// What a step is multiplied by when it has led to where `F` is undefined, and how often at most.
@@ -25,11 +25,11 @@ pub(crate) struct Restarting {
 
 impl Restarting {
     pub(crate) fn new(mut method: NamedMethod, oracle: &mut dyn Oracle, start: &[f64]) -> Result<Self> {
-        let step = method.info.step_factor * inverse_lipschitz(oracle, start)?;
-        let state = method.start_with(oracle.problem(), start, StepSize::estimated(step))?;
-        method.second_start = None;
         let mut fallback = vec![0.0; start.len()];
         oracle.backward(0.0, start, &mut fallback)?;
+        let step = method.info.step_factor * inverse_lipschitz(oracle, &fallback)?;
+        let state = method.start_with(oracle.problem(), start, StepSize::estimated(step))?;
+        method.second_start = None;
         Ok(Self { method, state, fallback, iterations: 0, next_review: FIRST_REVIEW, retreats: 0 })
     }
 
@@ -38,7 +38,6 @@ impl Restarting {
         Ok(())
     }
 
-    /// Cheap enough to allocate nothing per iteration in the long run: reviews grow ever rarer.
     fn review(&mut self, oracle: &mut dyn Oracle) -> Result<()> {
         self.next_review = self.next_review.saturating_mul(4);
         let Ok(inverse) = inverse_lipschitz(oracle, self.state.answer()) else { return Ok(()) };

@@ -37,16 +37,26 @@ fn affine_on_whole_space(problem: &Problem) -> Option<Affine> {
 
 impl LinearResolvent {
     /// Returns whether the problem is of this kind.
-    pub(crate) fn solve(&mut self, problem: &Problem, step: f64, center: &[f64], out: &mut [f64]) -> Result<bool> {
+    pub(crate) fn solve(
+        &mut self,
+        problem: &Problem,
+        step: f64,
+        center: &[f64],
+        out: &mut [f64],
+    ) -> Result<bool> {
         let Some(operator) = self.operator.get_or_insert_with(|| affine_on_whole_space(problem)) else {
             return Ok(false);
         };
-        let singular = || Error::Numerical(format!("the resolvent is singular at the step {step}: f is not monotone"));
+        let singular =
+            || Error::Numerical(format!("the resolvent is singular at the step {step}: f is not monotone"));
         let (_, lu) = match &mut self.factor {
             Some(kept) if kept.0 == step => kept,
             slot => {
                 let identity = Matrix::from(Sparse::diagonal(&vec![1.0; out.len()])?);
-                slot.insert((step, Lu::new(&identity.add_scaled(step, operator.matrix())?).ok_or_else(singular)?))
+                slot.insert((
+                    step,
+                    Lu::new(&identity.add_scaled(step, operator.matrix())?).ok_or_else(singular)?,
+                ))
             }
         };
         map_pairs(out, center, operator.offset(), |center, offset| center - step * offset);
@@ -65,10 +75,19 @@ impl Lu {
     fn new(matrix: &Matrix) -> Option<Self> {
         let n = matrix.rows();
         if let Storage::Dense(values) = matrix.storage() {
-            let (mut lu, mut orders) = (Mat::from_fn(n, n, |i, j| values[i * n + j]), [vec![0; n], vec![0; n]]);
-            let mut memory = MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(n, n, Par::Seq, Default::default()));
+            let (mut lu, mut orders) =
+                (Mat::from_fn(n, n, |i, j| values[i * n + j]), [vec![0; n], vec![0; n]]);
+            let mut memory =
+                MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(n, n, Par::Seq, Default::default()));
             let [forward, inverse] = &mut orders;
-            factor::lu_in_place(lu.as_mut(), forward, inverse, Par::Seq, MemStack::new(&mut memory), Default::default());
+            factor::lu_in_place(
+                lu.as_mut(),
+                forward,
+                inverse,
+                Par::Seq,
+                MemStack::new(&mut memory),
+                Default::default(),
+            );
             let memory = MemBuffer::new(solve::solve_in_place_scratch::<usize, f64>(n, 1, Par::Seq));
             return Some(Self::Dense(lu, orders, memory));
         }
@@ -76,8 +95,10 @@ impl Lu {
         let (starts, rows, values) = columns.parts();
         let [starts, rows] = [starts, rows].map(|list| list.iter().map(|&k| k as usize).collect::<Vec<_>>());
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, &starts, None, &rows);
-        let (symbolic, mut numeric) = (factorize_symbolic_lu(pattern, Default::default()).ok()?, NumericLu::new());
-        let mut memory = MemBuffer::new(symbolic.factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default()));
+        let (symbolic, mut numeric) =
+            (factorize_symbolic_lu(pattern, Default::default()).ok()?, NumericLu::new());
+        let mut memory =
+            MemBuffer::new(symbolic.factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default()));
         let (matrix, stack) = (SparseColMatRef::new(pattern, values), MemStack::new(&mut memory));
         symbolic.factorize_numeric_lu(&mut numeric, matrix, Par::Seq, stack, Default::default()).ok()?;
         let memory = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
@@ -90,7 +111,15 @@ impl Lu {
         match self {
             Self::Dense(lu, [forward, inverse], memory) => {
                 let (order, stack) = (PermRef::new_checked(forward, inverse, n), MemStack::new(memory));
-                solve::solve_in_place_with_conj(lu.as_ref(), lu.as_ref(), order, Conj::No, x, Par::Seq, stack);
+                solve::solve_in_place_with_conj(
+                    lu.as_ref(),
+                    lu.as_ref(),
+                    order,
+                    Conj::No,
+                    x,
+                    Par::Seq,
+                    stack,
+                );
             }
             Self::Sparse(factors, memory) => {
                 let lu = LuRef::new_unchecked(&factors.0, &factors.1);

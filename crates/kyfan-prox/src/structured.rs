@@ -22,7 +22,13 @@ pub(crate) struct StructuredOracle {
 impl StructuredOracle {
     pub(crate) fn affine(problem: &Problem, l: Arc<dyn Operator>, kind: Option<OracleKind>) -> Result<Self> {
         let backward = Backward::new(problem, kind)?;
-        Ok(Self { linear: Memo::new(l), curvature: None, backward, shifted: Vec::new(), resolvent: LinearResolvent::default() })
+        Ok(Self {
+            linear: Memo::new(l),
+            curvature: None,
+            backward,
+            shifted: Vec::new(),
+            resolvent: LinearResolvent::default(),
+        })
     }
 
     pub(crate) fn quadratic(problem: &Problem, f: &Quadratic, kind: Option<OracleKind>) -> Result<Self> {
@@ -78,6 +84,8 @@ impl Oracle for StructuredOracle {
     }
 
     fn evaluations(&self) -> u64 {
-        self.linear.evaluations() + self.resolvent.solves() + self.curvature.as_ref().map_or(0, Curvature::products)
+        self.linear.evaluations()
+            + self.resolvent.solves()
+            + self.curvature.as_ref().map_or(0, Curvature::products)
     }
 }

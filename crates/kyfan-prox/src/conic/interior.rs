@@ -11,6 +11,8 @@ use super::{Point, Qp};
 /// Clarabel's tolerances grow with the largest right-hand side.
 const HORIZON: f64 = 1e4;
 const TOLERANCE: f64 = 1e-10;
+/// The share of a row's terms that may be rounding.
+const ROUNDING: f64 = 1e-13;
 
 /// The matrix whose columns are the rows of `transposed`, with the entries that `keep` accepts.
 pub(super) fn columns_from_rows(transposed: &Sparse, keep: impl Fn(usize, usize) -> bool) -> CscMatrix {
@@ -67,12 +69,17 @@ impl Interior {
     /// Solves for `(z - origin) / length`. Returns the point, and the force that stands for one length.
     pub(super) fn solve(&mut self, qp: &Qp, origin: &[f64], length: f64) -> Result<(Point, f64)> {
         let gradient = qp.gradient(origin);
-        let force = max_norm(&gradient).max(length);
+        let (force, size) = (max_norm(&gradient).max(length), max_norm(origin));
         let upper = qp.p.entries().filter(|&(j, i, _)| i <= j);
         let p: Vec<f64> = upper.map(|entry| entry.2 * length / force).collect();
         let q: Vec<f64> = gradient.iter().map(|gradient| gradient / force).collect();
-        let far: Vec<f64> = qp.cones.slacks(origin).iter().map(|slack| slack / length).collect();
-        let (mut near, inequalities) = (far.clone(), qp.cones.equations..qp.cones.linear);
+        let inequalities = qp.cones.equations..qp.cones.linear;
+        let rounding = |i: usize| ROUNDING * (qp.cones.b[i].abs() + size);
+        let mut far = qp.cones.slacks(origin);
+        // Rounding must not close up a set that has no interior.
+        inequalities.clone().for_each(|i| far[i] += rounding(i));
+        far.iter_mut().for_each(|slack| *slack /= length);
+        let mut near = far.clone();
         near[inequalities.clone()].iter_mut().for_each(|slack| *slack = slack.min(HORIZON));
 
         // A solver that fails is not put back, so the next call builds a new one.
@@ -92,7 +99,8 @@ impl Interior {
             }
         }
         let solution = &solver.solution;
-        if solution.status == SolverStatus::PrimalInfeasible {
+        let margin = |i: usize| solution.z[i] * far[i] * length + solution.z[i].abs() * 100.0 * rounding(i);
+        if solution.status == SolverStatus::PrimalInfeasible && (0..far.len()).map(margin).sum::<f64>() < 0.0 {
             return Err(Error::EmptySet("its constraints contradict each other".into()));
         } else if is_empty(solution.status) || !(max_norm(&solution.x) + max_norm(&solution.z)).is_finite() {
             return Err(failure(solution.status));

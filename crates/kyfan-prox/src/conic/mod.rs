@@ -12,11 +12,11 @@ use kyfan_core::{Constraints, Error, Matrix, Problem, Result, Space, Sparse};
 use crate::region::Cut;
 use cones::{Cones, unit_scale};
 use interior::Interior;
-use polish::polish;
+use polish::{GOOD, polish};
 use saddle::Saddle;
 
 /// Rounds of polish from the previous answer, and from Clarabel's.
-const ROUNDS: (usize, usize) = (6, 30);
+const ROUNDS: (usize, usize) = (8, 80);
 /// Where the polish fails, Clarabel looks again at so much smaller a neighbourhood, so many times.
 const ZOOM: (f64, usize) = (1e-3, 4);
 
@@ -117,7 +117,11 @@ impl Program {
         q.resize(n - self.penalised.1.len(), 0.0);
         q.extend(self.penalised.1.iter().map(|penalty| scale * step * penalty));
 
-        let point = self.minimise(&p, &q)?;
+        let point = self.minimise(&p, &q).map_err(|failure| {
+            // Seen from far away, a set that is empty looks merely small.
+            let nearby = (!matches!(failure, Error::EmptySet(_))).then(|| self.minimise(&p, &vec![0.0; n]));
+            if let Some(Err(empty @ Error::EmptySet(_))) = nearby { empty } else { failure }
+        })?;
         let (lower, upper) = &self.bounds;
         kyfan_core::vector::map_many(out, [&point.z, lower, upper], |[z, lower, upper]| {
             clamp(z, lower, upper)
@@ -148,8 +152,8 @@ impl Program {
 
     fn minimise(&mut self, p: &Sparse, q: &[f64]) -> Result<Point> {
         let qp = Qp { p, q, cones: &self.cones };
-        if let Some(point) =
-            self.previous.take().and_then(|last| polish(&qp, &last, 1.0, ROUNDS.0, &mut self.saddle))
+        if let Some(last) = self.previous.take()
+            && let Some((point, ..=GOOD)) = polish(&qp, &last, 1.0, ROUNDS.0, &mut self.saddle)
         {
             return Ok(point);
         }
@@ -159,26 +163,32 @@ impl Program {
         origin.extend(self.penalised.0.iter().map(|&j| clamp(alone(j), lower[j], upper[j]).abs()));
         let slacks = self.cones.slacks(&origin);
         let mut length = max_norm(&qp.gradient(&origin)).max(self.cones.violation(&slacks));
-        if length == 0.0 {
+        if length <= 4.0 * f64::EPSILON * max_norm(&origin) {
+            // The minimiser without constraints is in the set, up to rounding.
             return Ok(Point { z: origin, multipliers: vec![0.0; slacks.len()] });
         }
         // A cone cannot be brought nearer, as a row can.
         length = length.max(1e-3 * max_norm(&slacks[self.cones.linear..]));
         let mut failure =
             Error::Numerical("a prox subproblem is too ill-conditioned to solve accurately".into());
+        let mut acceptable = Vec::new();
         for _ in 0..ZOOM.1 {
             // Below this, the rounding of redundant equations would look like a contradiction.
             length = length.max(1e-6 * max_norm(&origin));
             match self.interior.solve(&qp, &origin, length) {
-                Ok((point, ratio)) => match polish(&qp, &point, ratio, ROUNDS.1, &mut self.saddle) {
-                    Some(point) => return Ok(point),
-                    None => (origin, length) = (point.z, length * ZOOM.0),
-                },
+                Ok((point, ratio)) => {
+                    match polish(&qp, &point, ratio, ROUNDS.1, &mut self.saddle) {
+                        Some((point, ..=GOOD)) => return Ok(point),
+                        found => acceptable.extend(found),
+                    }
+                    (origin, length) = (point.z, length * ZOOM.0);
+                }
+                Err(_) if !acceptable.is_empty() => break,
                 Err(empty @ Error::EmptySet(_)) => return Err(empty),
                 Err(error) => (failure, length) = (error, length / ZOOM.0),
             }
         }
-        Err(failure)
+        acceptable.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0).ok_or(failure)
     }
 }
 

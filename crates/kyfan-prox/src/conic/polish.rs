@@ -4,21 +4,26 @@
 use std::ops::Range;
 
 use kyfan_core::Sparse;
-use kyfan_core::vector::{dot, max_norm, norm};
+use kyfan_core::vector::{clamp, dot, max_norm, norm};
 
 use super::saddle::Saddle;
 use super::{Point, Qp};
 
 /// The error at which there is nothing left to gain.
 const EXACT: f64 = 8.0 * f64::EPSILON;
+/// The error that ends the search for the active set.
+pub(super) const GOOD: f64 = 3e-13;
 /// The largest error of a point that is returned.
 const ACCEPTED: f64 = 1e-10;
 /// The share of the largest term that counts as a term of every equation.
 const FLOOR: f64 = 1e-4;
 /// The first and the least shift of the multipliers' diagonal.
-const SHIFTS: (f64, f64) = (1e-8, 1e-13);
-/// Rounds that may change every wrong guess. That can cycle, so later ones release one row each.
-const BOLD_ROUNDS: usize = 12;
+const SHIFTS: (f64, f64) = (1e-8, 1e-12);
+/// Rounds that may release every wrong row at once. That can cycle, so later ones take the ratio
+/// test of a dual active-set method.
+const BOLD_ROUNDS: usize = 5;
+/// The most rounds that may neither change the active rows nor halve the error.
+const MOST_STUCK: usize = 12;
 
 /// Where the slacks of a second-order cone are taken to lie.
 #[derive(Clone, PartialEq)]
@@ -189,44 +194,53 @@ fn certify(qp: &Qp, guess: &Guess, point: &mut Point) -> f64 {
     forces.iter().zip(&sizes).map(share).fold(error, f64::max)
 }
 
-/// The solution, if it is found within so many `rounds` from `start`. `ratio` is the multiplier
-/// that weighs as much as a slack of 1 there.
-pub(super) fn polish(
-    qp: &Qp,
-    start: &Point,
-    ratio: f64,
-    rounds: usize,
-    kept: &mut Option<Saddle>,
-) -> Option<Point> {
+/// Moves the multipliers from `from` towards `to`, and at most `limit` times as far, until one of an
+/// inequality reaches zero, and releases that row. Returns whether one did.
+fn release_first(qp: &Qp, guess: &mut Guess, from: &Point, to: &mut Point, limit: f64) -> bool {
+    let (old, new) = (&from.multipliers, &mut to.multipliers);
+    let falling = (qp.cones.equations..qp.cones.linear).filter(|&i| guess.active[i] && new[i] < old[i]);
+    let reaches: Vec<_> = falling.map(|i| (i, old[i].max(0.0) / (old[i] - new[i]))).collect();
+    let length = reaches.iter().map(|reach| reach.1).fold(limit, f64::min);
+    if length < limit {
+        reaches.iter().filter(|reach| reach.1 == length).for_each(|reach| guess.active[reach.0] = false);
+        (0..qp.cones.linear).for_each(|i| new[i] = if guess.active[i] { old[i] + length * (new[i] - old[i]) } else { 0.0 });
+    }
+    length < limit
+}
+
+/// The best point within so many `rounds` from `start`, and its error, if that is [`ACCEPTED`].
+/// `ratio` is the multiplier that weighs as much as a slack of 1 at the start.
+pub(super) fn polish(qp: &Qp, start: &Point, ratio: f64, rounds: usize, kept: &mut Option<Saddle>) -> Option<(Point, f64)> {
     let (mut guess, mut from, mut shift) = (Guess::at(qp, start, ratio), start.clone(), SHIFTS.0);
-    let (mut best, mut least, mut last) = (None, ACCEPTED, f64::INFINITY);
+    // Where rows oppose each other, an interior-point method leaves huge multipliers that cancel.
+    let most = 100.0 * max_norm(&qp.gradient(&start.z));
+    let modest: Vec<f64> = start.multipliers[..qp.cones.linear].iter().map(|&m| clamp(m, -most, most)).collect();
+    from.multipliers[..modest.len()].copy_from_slice(&modest);
+    let (mut best, mut least, mut last, mut stuck_rounds) = (None, ACCEPTED, f64::INFINITY, 0);
     for round in 0..rounds {
-        let Some(point) = newton(qp, &guess, &from, shift, kept) else { break };
+        let Some(mut point) = newton(qp, &guess, &from, shift, kept) else { break };
         let mut certified = point.clone();
         let error = certify(qp, &guess, &mut certified);
-        let settled = best.is_some() && error > 0.25 * least;
         if error <= least {
-            (best, least) = (Some(certified), error);
+            (best, least) = (Some((certified, error)), error);
         }
         let mut next = Guess::at(qp, &point, 1.0);
-        if error <= EXACT || settled || (error <= 1e-3 * ACCEPTED && next == guess) {
+        let stuck = next.active == guess.active && error > 0.5 * last;
+        stuck_rounds += usize::from(stuck);
+        if error <= EXACT || (least <= GOOD && (next == guess || error > 0.25 * last)) || stuck_rounds > MOST_STUCK {
             break;
         }
-        if round >= BOLD_ROUNDS {
-            let released: Vec<_> =
-                (0..qp.cones.linear).filter(|&i| guess.active[i] && !next.active[i]).collect();
-            let worst =
-                released.iter().min_by(|&&i, &&j| point.multipliers[i].total_cmp(&point.multipliers[j]));
-            released.iter().filter(|&i| Some(i) != worst).for_each(|&i| next.active[i] = true);
-        }
-        from = point;
-        if next.active != guess.active {
-            // Rows that contradict each other leave huge multipliers behind.
-            from.multipliers[..qp.cones.linear].copy_from_slice(&start.multipliers[..qp.cones.linear]);
-        } else if error > 0.25 * last {
+        // Rows that all but depend on each other make the multipliers creep: see where that ends.
+        let limit = if stuck && error < 1e-5 { 1e9 } else { f64::from(round >= BOLD_ROUNDS) };
+        if release_first(qp, &mut guess, &from, &mut point, limit) {
+            next.active.clone_from(&guess.active);
+        } else if stuck {
             shift = (shift / 100.0).max(SHIFTS.1);
+        } else if next.active != guess.active && round < BOLD_ROUNDS {
+            // Rows that contradict each other leave huge multipliers behind.
+            point.multipliers[..modest.len()].copy_from_slice(&modest);
         }
-        (guess, last) = (next, error);
+        (guess, from, last) = (next, point, error);
     }
     best
 }

@@ -45,8 +45,11 @@ impl Domain<'_> {
             Self::Box(lower, upper) => {
                 let beyond = |i: usize| d[i] - clamp(d[i], lower[i] - anchor[i], upper[i] - anchor[i]);
                 let distance = |i: usize| beyond(i).abs() * space.weight(i).sqrt();
-                let i = (0..d.len()).filter(|&i| beyond(i) != 0.0).max_by(|&i, &j| distance(i).total_cmp(&distance(j)))?;
-                let (mut slope, bound) = (vec![0.0; d.len()], if beyond(i) > 0.0 { upper[i] } else { lower[i] });
+                let i = (0..d.len())
+                    .filter(|&i| beyond(i) != 0.0)
+                    .max_by(|&i, &j| distance(i).total_cmp(&distance(j)))?;
+                let (mut slope, bound) =
+                    (vec![0.0; d.len()], if beyond(i) > 0.0 { upper[i] } else { lower[i] });
                 slope[i] = length.copysign(beyond(i)) / space.weight(i).sqrt();
                 let drop = space.weight(i) * slope[i] * (bound - anchor[i]);
                 Some(Plane::new(slope, drop, Source::Face(Some((i, bound)))))
@@ -54,7 +57,11 @@ impl Domain<'_> {
             Self::HalfSpace(cut) => {
                 let (excess, length_squared) = cut.excess(space, anchor);
                 let factor = length_squared.is_normal().then(|| length / length_squared.sqrt())?;
-                Some(Plane::new(cut.normal.iter().map(|n| factor * n).collect(), -factor * excess, Source::Face(None)))
+                Some(Plane::new(
+                    cut.normal.iter().map(|n| factor * n).collect(),
+                    -factor * excess,
+                    Source::Face(None),
+                ))
             }
         }
     }

@@ -97,7 +97,10 @@ impl Master {
 
     fn combine(&self, weights: &[f64]) -> Vec<f64> {
         let mut sum = vec![0.0; self.space.dim()];
-        self.active.iter().zip(weights).for_each(|(plane, &weight)| add_scaled(&mut sum, weight, &plane.slope));
+        self.active
+            .iter()
+            .zip(weights)
+            .for_each(|(plane, &weight)| add_scaled(&mut sum, weight, &plane.slope));
         sum
     }
 
@@ -106,7 +109,8 @@ impl Master {
         let mut full_steps = 0;
         while full_steps < 4 {
             let level = self.level();
-            let misses: Vec<f64> = self.active.iter().map(|plane| self.height(plane) - plane.lift() * level).collect();
+            let misses: Vec<f64> =
+                self.active.iter().map(|plane| self.height(plane) - plane.lift() * level).collect();
             if misses.iter().all(|miss| miss.abs() <= 0.25 * self.noise()) {
                 return;
             }
@@ -132,7 +136,8 @@ impl Master {
             }
             let total: f64 = self.active.iter().map(|plane| plane.lift() * plane.weight).sum();
             self.active.iter_mut().for_each(|plane| plane.weight /= total);
-            self.d = self.combine(&self.active.iter().map(|plane| -plane.weight / self.stiffness).collect::<Vec<_>>());
+            self.d = self
+                .combine(&self.active.iter().map(|plane| -plane.weight / self.stiffness).collect::<Vec<_>>());
         }
     }
 
@@ -173,7 +178,8 @@ impl Master {
             let (a, b) = (self.columns[j][j], self.columns[j][j + 1]);
             let (cos, sin) = (a / a.hypot(b), b / a.hypot(b));
             for column in &mut self.columns[j..] {
-                (column[j], column[j + 1]) = (cos * column[j] + sin * column[j + 1], cos * column[j + 1] - sin * column[j]);
+                (column[j], column[j + 1]) =
+                    (cos * column[j] + sin * column[j + 1], cos * column[j + 1] - sin * column[j]);
             }
             self.columns[j].pop();
         }

@@ -93,7 +93,14 @@ impl InnerOracle {
             check_defined(out)
         };
         if !self.bundle.on_kink()
-            && self.descent.solve(&mut self.backward, &mut gradient, (step, center), u, region.reborrow(), out)?
+            && self.descent.solve(
+                &mut self.backward,
+                &mut gradient,
+                (step, center),
+                u,
+                region.reborrow(),
+                out,
+            )?
         {
             return Ok(());
         }
@@ -101,7 +108,14 @@ impl InnerOracle {
     }
 
     /// The bundle method takes a box, a half-space and an l1 term itself. Other sets and terms are split off.
-    fn minimise_with_kinks(&mut self, step: f64, u: &[f64], center: &[f64], mut region: Region, out: &mut [f64]) -> Result<()> {
+    fn minimise_with_kinks(
+        &mut self,
+        step: f64,
+        u: &[f64],
+        center: &[f64],
+        mut region: Region,
+        out: &mut [f64],
+    ) -> Result<()> {
         let problem = self.backward.problem().clone();
         let (space, l1) = (problem.space(), problem.term().map(|term| term.as_l1()));
         let domain = match &region {
@@ -118,11 +132,21 @@ impl InnerOracle {
                 value += l1.value(y);
                 (0..y.len()).for_each(|i| gradient[i] += l1.penalties()[i].copysign(y[i]) / space.weight(i));
             }
-            if value.is_finite() { Ok(value) } else { Err(Error::Numerical(format!("a value of f is {value}"))) }
+            if value.is_finite() {
+                Ok(value)
+            } else {
+                Err(Error::Numerical(format!("a value of f is {value}")))
+            }
         };
         if let Some(domain) = domain {
             out.copy_from_slice(u);
-            return self.bundle.solve(&mut function, (space, domain), (step, center), out, region.into_normal());
+            return self.bundle.solve(
+                &mut function,
+                (space, domain),
+                (step, center),
+                out,
+                region.into_normal(),
+            );
         }
         let guess = &mut self.work[0];
         guess.copy_from_slice(u);

@@ -1,0 +1,4 @@
+//! Tests across crates.
+
+mod dependencies;
+mod methods;
