@@ -12,7 +12,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     name: "isec",
     title: "inertial subgradient extragradient with corrections (Nwakpa et al.)",
     assumptions: super::PSEUDOMONOTONE_OUTSIDE,
-    parameters: &[corrections::alpha(0.1), corrections::delta(0.2), mu(0.9), FIRST_STEP],
+    parameters: &[corrections::alpha(0.05), corrections::delta(0.13), mu(0.76), FIRST_STEP],
     floor: Some(corrections::FLOOR),
     step_factor: 2.0,
     start: |setup| Ok(Box::new(Isec { corrections: Corrections::new(setup), seg: Subgradient::new(setup) })),

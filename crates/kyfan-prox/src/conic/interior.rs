@@ -100,7 +100,8 @@ impl Interior {
         }
         let solution = &solver.solution;
         let margin = |i: usize| solution.z[i] * far[i] * length + solution.z[i].abs() * 100.0 * rounding(i);
-        if solution.status == SolverStatus::PrimalInfeasible && (0..far.len()).map(margin).sum::<f64>() < 0.0 {
+        if solution.status == SolverStatus::PrimalInfeasible && (0..far.len()).map(margin).sum::<f64>() < 0.0
+        {
             return Err(Error::EmptySet("its constraints contradict each other".into()));
         } else if is_empty(solution.status) || !(max_norm(&solution.x) + max_norm(&solution.z)).is_finite() {
             return Err(failure(solution.status));

@@ -203,18 +203,26 @@ fn release_first(qp: &Qp, guess: &mut Guess, from: &Point, to: &mut Point, limit
     let length = reaches.iter().map(|reach| reach.1).fold(limit, f64::min);
     if length < limit {
         reaches.iter().filter(|reach| reach.1 == length).for_each(|reach| guess.active[reach.0] = false);
-        (0..qp.cones.linear).for_each(|i| new[i] = if guess.active[i] { old[i] + length * (new[i] - old[i]) } else { 0.0 });
+        (0..qp.cones.linear)
+            .for_each(|i| new[i] = if guess.active[i] { old[i] + length * (new[i] - old[i]) } else { 0.0 });
     }
     length < limit
 }
 
 /// The best point within so many `rounds` from `start`, and its error, if that is [`ACCEPTED`].
 /// `ratio` is the multiplier that weighs as much as a slack of 1 at the start.
-pub(super) fn polish(qp: &Qp, start: &Point, ratio: f64, rounds: usize, kept: &mut Option<Saddle>) -> Option<(Point, f64)> {
+pub(super) fn polish(
+    qp: &Qp,
+    start: &Point,
+    ratio: f64,
+    rounds: usize,
+    kept: &mut Option<Saddle>,
+) -> Option<(Point, f64)> {
     let (mut guess, mut from, mut shift) = (Guess::at(qp, start, ratio), start.clone(), SHIFTS.0);
     // Where rows oppose each other, an interior-point method leaves huge multipliers that cancel.
     let most = 100.0 * max_norm(&qp.gradient(&start.z));
-    let modest: Vec<f64> = start.multipliers[..qp.cones.linear].iter().map(|&m| clamp(m, -most, most)).collect();
+    let modest: Vec<f64> =
+        start.multipliers[..qp.cones.linear].iter().map(|&m| clamp(m, -most, most)).collect();
     from.multipliers[..modest.len()].copy_from_slice(&modest);
     let (mut best, mut least, mut last, mut stuck_rounds) = (None, ACCEPTED, f64::INFINITY, 0);
     for round in 0..rounds {
@@ -227,7 +235,10 @@ pub(super) fn polish(qp: &Qp, start: &Point, ratio: f64, rounds: usize, kept: &m
         let mut next = Guess::at(qp, &point, 1.0);
         let stuck = next.active == guess.active && error > 0.5 * last;
         stuck_rounds += usize::from(stuck);
-        if error <= EXACT || (least <= GOOD && (next == guess || error > 0.25 * last)) || stuck_rounds > MOST_STUCK {
+        if error <= EXACT
+            || (least <= GOOD && (next == guess || error > 0.25 * last))
+            || stuck_rounds > MOST_STUCK
+        {
             break;
         }
         // Rows that all but depend on each other make the multipliers creep: see where that ends.

@@ -12,7 +12,8 @@ use kyfan::{Affine, L1, Matrix, Problem, Set, Settings, Space, Sparse, Status, T
 fn more_iterations_make_no_more_allocations() {
     let (n, ones) = (12, || vec![1.0; 12]);
     let cube = || BoxSet::uniform(n, -1.0, 1.0).unwrap();
-    let halves: Vec<Arc<dyn Set>> = vec![Arc::new(Simplex::new(6, 1.0).unwrap()), Arc::new(L1Ball::new(6, 1.0).unwrap())];
+    let halves: Vec<Arc<dyn Set>> =
+        vec![Arc::new(Simplex::new(6, 1.0).unwrap()), Arc::new(L1Ball::new(6, 1.0).unwrap())];
     let sets: [Arc<dyn Set>; 9] = [
         Arc::new(cube()),
         Arc::new(Whole::new(n)),
@@ -26,7 +27,12 @@ fn more_iterations_make_no_more_allocations() {
     ];
     let ramp: Vec<f64> = (1..=n).map(|i| i as f64).collect();
     let f = Affine::new(Sparse::diagonal(&ramp).unwrap(), ramp.iter().map(|i| 3.0 - i).collect()).unwrap();
-    let on = |set| Problem::variational(f.clone(), set).unwrap().with_space(Space::weighted(ramp.clone()).unwrap()).unwrap();
+    let on = |set| {
+        Problem::variational(f.clone(), set)
+            .unwrap()
+            .with_space(Space::weighted(ramp.clone()).unwrap())
+            .unwrap()
+    };
     let mut problems = sets.map(on).to_vec();
     problems.push(problems[0].clone().with_term(L1::new(ones()).unwrap()).unwrap());
     for (k, problem) in problems.iter().enumerate() {
@@ -45,12 +51,14 @@ fn more_iterations_make_no_more_allocations() {
 #[test]
 fn the_second_and_third_examples_need_fewer_than_200_bytes_a_variable() {
     for m in [3_000, 30_000] {
-        let settings = || Settings::default().with_tolerance(Tolerance::Absolute(1e-6)).with_max_iterations(200);
+        let settings =
+            || Settings::default().with_tolerance(Tolerance::Absolute(1e-6)).with_max_iterations(200);
         let rotation = measure(|| {
             let solution = super::run("isec", &[], paper::example2(m, 1).unwrap().problem(), settings());
             assert_eq!(solution.unwrap().status(), Status::Solved);
         });
-        let integral = measure(|| drop(super::run("isec", &[], paper::example3(m, 1).unwrap().problem(), settings())));
+        let integral =
+            measure(|| drop(super::run("isec", &[], paper::example3(m, 1).unwrap().problem(), settings())));
         assert!(rotation.bytes_max.max(integral.bytes_max) < 200 * m as u64, "{rotation:?} {integral:?}");
     }
 }

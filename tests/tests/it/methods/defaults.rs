@@ -15,7 +15,12 @@ fn assert_all_find(problem: &Problem, expected: &[f64], share: f64, label: &str)
                 outcome => outcome.unwrap(),
             };
             let (status, error) = (solution.status(), max_distance(solution.x(), expected));
-            println!("{label} {}: {} iterations, {} evaluations", method.name(), solution.iterations(), solution.evaluations());
+            println!(
+                "{label} {}: {} iterations, {} evaluations",
+                method.name(),
+                solution.iterations(),
+                solution.evaluations()
+            );
             (status != Status::Solved || error > share * max_norm(expected))
                 .then(|| format!("{} {status} {error:e} {:?}", method.name(), solution.advice()))
         })
@@ -24,7 +29,10 @@ fn assert_all_find(problem: &Problem, expected: &[f64], share: f64, label: &str)
 }
 
 fn matrix(factor: f64) -> Matrix {
-    Matrix::from_rows(&[[2.0, 3.0, 0.0], [-3.0, 1.0, 1.0], [0.0, -1.0, 4.0]].map(|row| row.map(|a| a * factor))).unwrap()
+    Matrix::from_rows(
+        &[[2.0, 3.0, 0.0], [-3.0, 1.0, 1.0], [0.0, -1.0, 4.0]].map(|row| row.map(|a| a * factor)),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -33,7 +41,12 @@ fn in_any_units() {
         // F is (-1, 0, 0) at the solution (1, 0.5, -0.25).
         let f = Affine::new(matrix(force / length), [-4.5, 2.75, 1.5].map(|q| q * force).into()).unwrap();
         let problem = Problem::variational(f, BoxSet::uniform(3, -length, length).unwrap()).unwrap();
-        assert_all_find(&problem, &[length, 0.5 * length, -0.25 * length], 1e-7, &format!("{force:e} {length:e}"));
+        assert_all_find(
+            &problem,
+            &[length, 0.5 * length, -0.25 * length],
+            1e-7,
+            &format!("{force:e} {length:e}"),
+        );
     }
 }
 
@@ -96,7 +109,8 @@ fn with_kinks_as_a_term_or_as_a_black_box() {
     // F is (-2, 0.5, 1) at the solution (1, 0, -0.25).
     let (f, solution) = (Affine::new(matrix(1.0), vec![-4.0, 3.75, 2.0]).unwrap(), [1.0, 0.0, -0.25]);
     let cube = BoxSet::uniform(3, -1.0, 1.0).unwrap();
-    let rows = Polyhedron::new(Matrix::from_rows(&[[2.0, 0.0, 0.0]]).unwrap(), vec![-2.0], vec![2.0]).unwrap();
+    let rows =
+        Polyhedron::new(Matrix::from_rows(&[[2.0, 0.0, 0.0]]).unwrap(), vec![-2.0], vec![2.0]).unwrap();
     for problem in [Problem::variational(f.clone(), cube.clone()), Problem::variational(f.clone(), rows)] {
         let problem = problem.unwrap().with_term(L1::new(vec![1.0; 3]).unwrap()).unwrap();
         assert_all_find(&problem, &solution, 1e-7, "term");

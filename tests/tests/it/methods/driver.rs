@@ -23,12 +23,17 @@ fn absolute(tolerance: f64) -> Settings {
 fn a_small_step_is_never_a_solution() {
     let method = NamedMethod::new("isec", &[("step", 1e-9)]).unwrap();
     let mut lengths = Vec::new();
-    let mut driver = Driver::new(Settings::default()).with_small_step(1e-6).with_observer(|it| lengths.push(it.step_length()));
+    let mut driver = Driver::new(Settings::default())
+        .with_small_step(1e-6)
+        .with_observer(|it| lengths.push(it.step_length()));
     let solution = driver.run(&method, kyfan::prox::oracle(&rotation()).unwrap().as_mut()).unwrap();
     drop(driver);
     assert_eq!((solution.status(), solution.iterations(), lengths.len()), (Status::SmallStep, 1, 1));
     assert!(solution.residual() > 0.1 && lengths[0] < 1e-8);
-    assert_eq!(run("isec", &[("step", 1e-30)], &rotation(), Settings::default()).unwrap().status(), Status::Stalled);
+    assert_eq!(
+        run("isec", &[("step", 1e-30)], &rotation(), Settings::default()).unwrap().status(),
+        Status::Stalled
+    );
 }
 
 #[test]
@@ -36,13 +41,25 @@ fn the_stop_comes_promptly_and_costs_few_evaluations() {
     for (name, each) in [("isec", 2), ("eg", 2), ("yl", 1), ("popov", 1), ("frb", 1)] {
         let mut first = None;
         // For this rotation the residual is the max norm of the point.
-        let observer = |it: &kyfan::methods::Iteration| first = first.or((max_norm(it.answer()) <= 1e-8).then_some(it.number()));
+        let observer = |it: &kyfan::methods::Iteration| {
+            first = first.or((max_norm(it.answer()) <= 1e-8).then_some(it.number()))
+        };
         let method = NamedMethod::new(name, &[("step", 0.3)]).unwrap();
-        let solution = Driver::new(absolute(1e-8)).with_observer(observer).run(&method, kyfan::prox::oracle(&rotation()).unwrap().as_mut());
+        let solution = Driver::new(absolute(1e-8))
+            .with_observer(observer)
+            .run(&method, kyfan::prox::oracle(&rotation()).unwrap().as_mut());
         let (solution, first) = (solution.unwrap(), first.unwrap());
         assert!(solution.status() == Status::Solved && max_norm(solution.x()) <= 1e-8);
-        assert!(solution.iterations() <= first + first / 20 + 1, "{name}: {} for {first}", solution.iterations());
-        assert!(solution.evaluations() <= each * solution.iterations() + 30, "{name}: {}", solution.evaluations());
+        assert!(
+            solution.iterations() <= first + first / 20 + 1,
+            "{name}: {} for {first}",
+            solution.iterations()
+        );
+        assert!(
+            solution.evaluations() <= each * solution.iterations() + 30,
+            "{name}: {}",
+            solution.evaluations()
+        );
     }
 }
 
@@ -70,7 +87,8 @@ fn limits_and_cancelling_return_the_best_point() {
 
 #[test]
 fn a_start_that_solves_the_problem_takes_no_iteration() {
-    let solution = run("isec", &[], &rotation().with_start(vec![0.0; 10]).unwrap(), Settings::default()).unwrap();
+    let solution =
+        run("isec", &[], &rotation().with_start(vec![0.0; 10]).unwrap(), Settings::default()).unwrap();
     assert_eq!((solution.status(), solution.iterations()), (Status::Solved, 0));
     let nothing = Problem::variational(FnOperator::new(0, |_, _| {}), Whole::new(0)).unwrap();
     assert_eq!(run("isec", &[], &nothing, Settings::default()).unwrap().status(), Status::Solved);
@@ -94,10 +112,17 @@ fn nan_from_a_callback_is_a_status_that_names_the_component() {
 #[test]
 fn no_method_solves_a_problem_without_a_solution() {
     let pull = || FnOperator::new(2, |_, out| out.fill(1.0));
-    let empty = Polyhedron::new(Matrix::from_rows(&[[1.0, 1.0], [1.0, 1.0]]).unwrap(), vec![0.0, 2.0], vec![1.0, 3.0]);
-    let (empty, unbounded) = (Problem::variational(pull(), empty.unwrap()), Problem::variational(pull(), Whole::new(2)));
+    let empty = Polyhedron::new(
+        Matrix::from_rows(&[[1.0, 1.0], [1.0, 1.0]]).unwrap(),
+        vec![0.0, 2.0],
+        vec![1.0, 3.0],
+    );
+    let (empty, unbounded) =
+        (Problem::variational(pull(), empty.unwrap()), Problem::variational(pull(), Whole::new(2)));
     for method in catalog() {
-        let status = |problem: &Result<_, _>, settings| run(method.name(), &[], problem.as_ref().unwrap(), settings).unwrap().status();
+        let status = |problem: &Result<_, _>, settings| {
+            run(method.name(), &[], problem.as_ref().unwrap(), settings).unwrap().status()
+        };
         assert_eq!(status(&empty, Settings::default()), Status::Infeasible);
         for settings in [Settings::default(), absolute(1e-6)] {
             assert_eq!(status(&unbounded, settings), Status::Diverged, "{}", method.name());
@@ -123,6 +148,7 @@ fn parameters_are_checked_against_their_ranges() {
         assert!(NamedMethod::new("isec", &[("alpha", alpha)]).is_ok(), "the default delta gives way");
     }
     let misfit = NamedMethod::new("isec", &[]).unwrap().with_second_start(vec![0.0; 3]).unwrap();
-    let outcome = Driver::new(Settings::default()).run(&misfit, kyfan::prox::oracle(&rotation()).unwrap().as_mut());
+    let outcome =
+        Driver::new(Settings::default()).run(&misfit, kyfan::prox::oracle(&rotation()).unwrap().as_mut());
     assert!(matches!(outcome, Err(Error::Size { .. })));
 }

@@ -11,7 +11,8 @@ use serde_json::{Value, from_value};
 fn six_methods_match_the_reference_on_every_oracle() {
     let data: Value = serde_json::from_str(include_str!("../../../data/iterates.json")).unwrap();
     let vector = |value: &Value| from_value::<Vec<f64>>(value.clone()).unwrap();
-    let matrix = |value: &Value| Matrix::from_rows(&from_value::<Vec<Vec<f64>>>(value.clone()).unwrap()).unwrap();
+    let matrix =
+        |value: &Value| Matrix::from_rows(&from_value::<Vec<Vec<f64>>>(value.clone()).unwrap()).unwrap();
     let given = &data["problem"];
     let f = Quadratic::new(matrix(&given["P"]), matrix(&given["Q"]), vector(&given["r"])).unwrap();
     let set = BoxSet::new(vector(&given["lower"]), vector(&given["upper"])).unwrap();
@@ -26,15 +27,24 @@ fn six_methods_match_the_reference_on_every_oracle() {
         ("vm", named("vm", &[("theta", 0.6), ("step", 0.1)]), ["w", "x_next", "x_next"]),
         ("pnn", named("pnn", &[("step", 1.0), ("power", 1.0)]), ["x", "y_next", "y_next"]),
         ("yl", yl, ["x", "y_next", "y_next"]),
-        ("yl36", named("yl36", &[("mu", 0.6), ("beta", 0.5), ("alpha", 0.01), ("step", 0.5)]), ["", "y", "x_next"]),
+        (
+            "yl36",
+            named("yl36", &[("mu", 0.6), ("beta", 0.5), ("alpha", 0.01), ("step", 0.5)]),
+            ["", "y", "x_next"],
+        ),
         ("yly", named("yly", &[("mu", 0.7), ("theta", 0.8), ("step", 0.5)]), ["x", "y_next", "y_next"]),
     ];
     for kind in [OracleKind::Quadratic, OracleKind::Clarabel, OracleKind::Inner] {
         for (name, method, keys) in &runs {
-            for (n, step) in super::trace(method, oracle_of_kind(&problem, kind).unwrap(), 6).iter().enumerate() {
+            for (n, step) in
+                super::trace(method, oracle_of_kind(&problem, kind).unwrap(), 6).iter().enumerate()
+            {
                 let expected = &data["runs"][name][n];
                 for (key, found) in keys.iter().zip([&step.center, &step.answer, &step.iterate]) {
-                    assert!(key.is_empty() || max_distance(found, &vector(&expected[key])) < 1e-10, "{kind} {name} {key} {n}");
+                    assert!(
+                        key.is_empty() || max_distance(found, &vector(&expected[key])) < 1e-10,
+                        "{kind} {name} {key} {n}"
+                    );
                 }
                 let size = expected["step_next"].as_f64();
                 assert!(size.is_none_or(|size| (size - step.next_size).abs() < 1e-10), "{kind} {name} {n}");

@@ -31,12 +31,27 @@ impl Oracle for Spy {
         self.0.problem()
     }
 
-    fn prox(&mut self, step: f64, u: &[f64], center: &[f64], out: &mut [f64], normal: Option<&mut [f64]>) -> Result<()> {
+    fn prox(
+        &mut self,
+        step: f64,
+        u: &[f64],
+        center: &[f64],
+        out: &mut [f64],
+        normal: Option<&mut [f64]>,
+    ) -> Result<()> {
         self.1.get_or_insert_with(|| center.to_vec());
         self.0.prox(step, u, center, out, normal)
     }
 
-    fn prox_half_space(&mut self, step: f64, u: &[f64], c: &[f64], n: &[f64], z: &[f64], out: &mut [f64]) -> Result<()> {
+    fn prox_half_space(
+        &mut self,
+        step: f64,
+        u: &[f64],
+        c: &[f64],
+        n: &[f64],
+        z: &[f64],
+        out: &mut [f64],
+    ) -> Result<()> {
         self.0.prox_half_space(step, u, c, n, z, out)
     }
 
@@ -68,7 +83,8 @@ fn trace(method: &NamedMethod, oracle: Box<dyn Oracle>, iterations: usize) -> Ve
     let step = |_| {
         let size = state.step_size();
         state.step(&mut spy).unwrap();
-        let (center, answer, iterate) = (spy.1.take().unwrap_or_default(), state.answer().into(), state.iterate().into());
+        let (center, answer, iterate) =
+            (spy.1.take().unwrap_or_default(), state.answer().into(), state.iterate().into());
         Step { center, answer, iterate, size, next_size: state.step_size() }
     };
     (0..iterations).map(step).collect()

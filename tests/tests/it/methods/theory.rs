@@ -35,7 +35,12 @@ fn cases(modulus: f64) -> impl Iterator<Item = Case> {
         q.iter_mut().zip(&p).for_each(|(q, p)| *q = -*q - p.trunc());
         let (lipschitz, operator) = (norm(&m.to_dense()), Affine::new(m, q).unwrap());
         let problem = Problem::variational(operator.clone(), BoxSet::uniform(N, -1.0, 1.0).unwrap()).unwrap();
-        Case { problem: problem.with_start((0..N).map(|i| draw(3, i)).collect()).unwrap(), operator, p, lipschitz }
+        Case {
+            problem: problem.with_start((0..N).map(|i| draw(3, i)).collect()).unwrap(),
+            operator,
+            p,
+            lipschitz,
+        }
     })
 }
 
@@ -85,7 +90,10 @@ fn assert_never_grows(values: impl Iterator<Item = f64>) {
 
 /// The steps from the last change of the step size on.
 fn settled(steps: &[Step]) -> &[Step] {
-    &steps[steps.iter().rposition(|step| step.next_size < step.size * (1.0 - 1e-3)).map_or(0, |last| last + 1)..]
+    &steps[steps
+        .iter()
+        .rposition(|step| step.next_size < step.size * (1.0 - 1e-3))
+        .map_or(0, |last| last + 1)..]
 }
 
 fn assert_phi_never_grows(steps: &[Step], p: &[f64], alpha: f64, delta: f64) {
@@ -135,13 +143,19 @@ fn isec_without_inertia_has_the_proved_linear_rate() {
         let steps = settled(&steps[..60]);
         let gamma = f64::min(1.0 - 0.6, steps[0].size * 0.5);
         let rho = (2.0 - gamma) / (2.0 + gamma) * 0.7 + 0.3;
-        assert!(steps.windows(2).all(|s| apart(&s[1].center, &case.p) <= rho * apart(&s[0].center, &case.p) + 1e-25));
+        assert!(
+            steps
+                .windows(2)
+                .all(|s| apart(&s[1].center, &case.p) <= rho * apart(&s[0].center, &case.p) + 1e-25)
+        );
     }
 }
 
 #[test]
 fn methods_that_should_coincide_do() {
-    let same = |a: Vec<Step>, b: Vec<Step>| a.iter().zip(&b).all(|(a, b)| max_distance(&a.iterate, &b.iterate) < 1e-9);
+    let same = |a: Vec<Step>, b: Vec<Step>| {
+        a.iter().zip(&b).all(|(a, b)| max_distance(&a.iterate, &b.iterate) < 1e-9)
+    };
     for case in cases(0.1) {
         let short = [("step", 0.4 / case.lipschitz)];
         let with = |name, extra: &[(&str, f64)]| case.trace(name, &[&short, extra].concat());
@@ -152,12 +166,16 @@ fn methods_that_should_coincide_do() {
 
         // Without constraints, a half-space is the whole space and a prox is a forward step.
         let case = case.unconstrained();
-        let [eg, seg, fbf, popov, frb] = ["eg", "seg", "fbf", "popov", "frb"].map(|name| case.trace(name, &short));
+        let [eg, seg, fbf, popov, frb] =
+            ["eg", "seg", "fbf", "popov", "frb"].map(|name| case.trace(name, &short));
         assert!(same(seg, fbf) && same(eg, case.trace("fbf", &short)));
         for steps in [popov, frb] {
             for s in steps.windows(3) {
                 let reflected = mix(&case.force(&s[0].answer), 2.0, &case.force(&s[1].answer));
-                assert!((0..N).all(|i| (s[2].answer[i] - s[1].answer[i] + short[0].1 * reflected[i]).abs() < 1e-12));
+                assert!(
+                    (0..N)
+                        .all(|i| (s[2].answer[i] - s[1].answer[i] + short[0].1 * reflected[i]).abs() < 1e-12)
+                );
             }
         }
     }
@@ -179,16 +197,25 @@ fn the_resolvent_solves_its_own_problem_and_the_inertial_centers_follow_their_fo
         let (lower, upper) = case.problem.set().bounds().unwrap();
         let is_resolvent = |step: &Step, size: f64| {
             let force = case.force(&step.answer);
-            (0..N).all(|i| ((step.center[i] - size * force[i]).clamp(lower[i], upper[i]) - step.answer[i]).abs() < 1e-7)
+            (0..N).all(|i| {
+                ((step.center[i] - size * force[i]).clamp(lower[i], upper[i]) - step.answer[i]).abs() < 1e-7
+            })
         };
         for s in case.trace("ippa", &[("alpha", 0.3), ("step", 2.0)]).windows(3) {
-            assert!(is_resolvent(&s[2], 2.0) && apart(&s[2].center, &mix(&s[1].answer, -0.3, &s[0].answer)) < 1e-26);
+            assert!(
+                is_resolvent(&s[2], 2.0)
+                    && apart(&s[2].center, &mix(&s[1].answer, -0.3, &s[0].answer)) < 1e-26
+            );
         }
         for (k, s) in case.trace("mainge", &[("a", 6.0), ("b", 3.0), ("step", 2.0)]).windows(3).enumerate() {
             let [alpha, delta] = [6.0, 3.0].map(|lag| 1.0 - lag / (k as f64 + 9.0));
             let (y, w) = (&s[1].iterate, &s[2].center);
-            let expected = |i: usize| y[i] + alpha * (y[i] - s[0].iterate[i]) + delta * (s[1].center[i] - y[i]);
-            assert!(is_resolvent(&s[2], 2.0 * (1.0 + alpha)) && (0..N).all(|i| (w[i] - expected(i)).abs() < 1e-13));
+            let expected =
+                |i: usize| y[i] + alpha * (y[i] - s[0].iterate[i]) + delta * (s[1].center[i] - y[i]);
+            assert!(
+                is_resolvent(&s[2], 2.0 * (1.0 + alpha))
+                    && (0..N).all(|i| (w[i] - expected(i)).abs() < 1e-13)
+            );
             assert!(apart(&s[2].iterate, &mix(w, alpha / (1.0 + alpha), &s[2].answer)) < 1e-26);
         }
     }
@@ -199,7 +226,9 @@ fn kim_keeps_his_bound_where_the_proximal_point_method_breaks_it() {
     let worst = |case: &Case, name, parameters: &[(&str, f64)]| {
         let radius = apart(case.problem.start(), &case.p).sqrt();
         let steps = case.trace(name, parameters).into_iter().zip(1..);
-        steps.map(|(step, n)| apart(&step.answer, &step.center).sqrt() * f64::from(n) / radius).fold(0.0, f64::max)
+        steps
+            .map(|(step, n)| apart(&step.answer, &step.center).sqrt() * f64::from(n) / radius)
+            .fold(0.0, f64::max)
     };
     assert!(cases(0.0).all(|case| worst(&case, "kim", &[("restart", 0.0), ("step", 0.05)]) <= 1.0 + 1e-7));
     assert!(cases(0.0).any(|case| worst(&case, "ppa", &[("step", 0.05)]) > 1.0));
