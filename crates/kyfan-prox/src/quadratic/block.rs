@@ -8,7 +8,7 @@ use super::factor::Factor;
 /// The residual at which a solve ends, as a share of the terms that make it up.
 const TOLERANCE: f64 = 8.0 * f64::EPSILON;
 /// Iterations that a solve may take on a stale factor before that counts against the factor.
-const FREE_ITERATIONS: usize = 30;
+const FREE_ITERATIONS: usize = 12;
 const MOST_ITERATIONS: usize = 5000;
 
 /// `H`, with the weights `W`, and a count of its products.
@@ -55,21 +55,30 @@ pub(super) struct Block {
 }
 
 impl Block {
-    /// Changes `y` where `free` is 1 until `right - A y` vanishes there. That difference is left in
-    /// `residual`, for all variables. Returns whether it converged.
+    /// Changes `y` where `free` is 1 until `right - A y` vanishes there, or has fallen to the share
+    /// `reduction` of what it was. That difference is left in `residual`, for all variables.
+    /// Returns whether it has vanished, or `None` on a failure.
     pub(super) fn solve(
         &mut self,
         hessian: &mut Hessian,
-        step: f64,
+        (step, reduction): (f64, f64),
         free: &[f64],
         right: &[f64],
         y: &mut [f64],
         residual: &mut [f64],
-    ) -> bool {
+    ) -> Option<bool> {
         self.work.iter_mut().for_each(|vector| vector.resize(y.len(), 0.0));
         let [masked, preconditioned, direction, image] = &mut self.work;
-        let settled = std::mem::replace(&mut self.last_step, step) == step;
-        let (mut afresh, mut last) = (true, 0.0);
+        let settled = reduction == 0.0 && std::mem::replace(&mut self.last_step, step) == step;
+        let (mut afresh, mut last, mut enough) = (true, 0.0, 0.0);
+        // Each variable that has come or gone costs an iteration, and a poor factor is worse than none.
+        let changes = self.factor.as_ref().map_or(0, |factor| {
+            let kept = factor.block.iter().filter(|&&i| free[i] != 0.0).count();
+            factor.block.len() + free.iter().filter(|&&free| free != 0.0).count() - 2 * kept
+        });
+        if changes > hessian.price_of_factor() {
+            self.factor = None;
+        }
         for iteration in 0..MOST_ITERATIONS {
             if afresh {
                 hessian.apply(y, image);
@@ -80,8 +89,11 @@ impl Block {
                 let (diagonal, terms) = (w + step * h, right.abs() + (w + step * h) * y.abs());
                 [free * residual * residual / diagonal, free * terms * terms / diagonal]
             });
-            if error <= TOLERANCE * TOLERANCE * size || !error.is_finite() {
-                return error.is_finite();
+            let vanished = error <= TOLERANCE * TOLERANCE * size;
+            if vanished || error <= enough || !error.is_finite() {
+                return error.is_finite().then_some(vanished);
+            } else if iteration == 0 {
+                enough = reduction * reduction * error;
             }
             self.debt += usize::from(iteration > if settled { 0 } else { FREE_ITERATIONS });
             if self.debt > hessian.price_of_factor() {
@@ -110,12 +122,12 @@ impl Block {
             let length = pairing / dot(direction, image);
             if !length.is_finite() {
                 direction.fill(0.0);
-                return false;
+                return None;
             }
             add_scaled(y, length, direction);
             add_scaled(residual, -length, image);
             last = pairing;
         }
-        false
+        None
     }
 }

@@ -5,7 +5,9 @@ use kyfan_core::vector::{add_scaled, clamp, dot, map_many, map_pairs, max_norm};
 use super::block::{Block, Hessian};
 
 /// The active-set iteration can cycle. After this many rounds Clarabel takes over.
-const MOST_ROUNDS: usize = 50;
+const MOST_ROUNDS: usize = 60;
+/// While the active set moves, a solve cuts its residual by this factor only, for so many rounds at most.
+const ROUGH: (f64, usize) = (0.1, 25);
 
 /// Minimises `step y'H y / 2 + |y - center|^2 / 2`. Each kind of solve starts from its last answer.
 pub(super) struct Tuned {
@@ -13,6 +15,8 @@ pub(super) struct Tuned {
     blocks: [Block; 2],
     /// For each variable -1 at its lower bound, 1 at its upper bound, and 0 between them.
     sides: Vec<i8>,
+    /// Whether the active set is likely to change in the next round.
+    moving: bool,
     in_box: Vec<f64>,
     unconstrained: Vec<f64>,
     /// How the unconstrained answer moves with the multiplier of a row.
@@ -32,7 +36,15 @@ impl Tuned {
         let zeros = || vec![0.0; dim];
         let (in_box, unconstrained, response) = (zeros(), zeros(), zeros());
         let work = [zeros(), zeros(), zeros()];
-        Self { blocks: Default::default(), sides: vec![0; dim], in_box, unconstrained, response, work }
+        Self {
+            blocks: Default::default(),
+            sides: vec![0; dim],
+            moving: true,
+            in_box,
+            unconstrained,
+            response,
+            work,
+        }
     }
 
     #[cfg(test)]
@@ -53,7 +65,7 @@ impl Tuned {
         let ([free, right, residual], y) = (&mut self.work, &mut self.in_box);
         map_pairs(right, center, &hessian.weights, |center, weight| weight * center);
         reset_if_far(y, center);
-        for _ in 0..MOST_ROUNDS {
+        for round in 0..MOST_ROUNDS {
             for (i, &side) in self.sides.iter().enumerate() {
                 (free[i], y[i]) = match side {
                     0 => (1.0, y[i]),
@@ -62,9 +74,10 @@ impl Tuned {
                 };
             }
             let block = &mut self.blocks[usize::from(self.sides.iter().all(|&side| side == 0))];
-            if !block.solve(hessian, step, free, right, y, residual) {
+            let reduction = if self.moving && round < ROUGH.1 { ROUGH.0 } else { 0.0 };
+            let Some(exact) = block.solve(hessian, (step, reduction), free, right, y, residual) else {
                 break;
-            }
+            };
             let mut changed = false;
             for (i, side) in self.sides.iter_mut().enumerate() {
                 let noise = 64.0 * f64::EPSILON * (right[i].abs() + hessian.weights[i] * y[i].abs());
@@ -75,7 +88,8 @@ impl Tuned {
                 };
                 changed |= std::mem::replace(side, next) != next;
             }
-            if !changed {
+            self.moving = changed || (exact && round > 0);
+            if exact && !changed {
                 out.copy_from_slice(y);
                 if let Some(normal) = normal {
                     map_many(normal, [residual, &hessian.weights, y, lower, upper], |[force, w, y, l, u]| {
@@ -105,7 +119,7 @@ impl Tuned {
         free.fill(1.0);
         map_pairs(right, center, &hessian.weights, |center, weight| weight * center);
         reset_if_far(&mut self.unconstrained, center);
-        block.solve(hessian, step, free, right, &mut self.unconstrained, residual).then_some(())?;
+        block.solve(hessian, (step, 0.0), free, right, &mut self.unconstrained, residual)?;
         out.copy_from_slice(&self.unconstrained);
         let excess = excess(out);
         if excess == 0.0 {
@@ -113,7 +127,7 @@ impl Tuned {
         }
         map_pairs(right, row, &hessian.weights, |row, weight| row / weight);
         reset_if_far(&mut self.response, right);
-        block.solve(hessian, step, free, row, &mut self.response, residual).then_some(())?;
+        block.solve(hessian, (step, 0.0), free, row, &mut self.response, residual)?;
         let multiplier = excess / dot(row, &self.response);
         add_scaled(out, -multiplier, &self.response);
         multiplier.is_finite().then_some(multiplier)
@@ -139,6 +153,6 @@ mod tests {
             let bounds = (&vec![-1.0; n][..], &vec![1.0; n][..]);
             assert!(tuned.over_box(&mut hessian, 10.0 / f64::from(call), &center, bounds, &mut out, None));
         }
-        assert!((1..=20).contains(&tuned.factorizations()), "{}", tuned.factorizations());
+        assert!((1..=50).contains(&tuned.factorizations()), "{}", tuned.factorizations());
     }
 }
