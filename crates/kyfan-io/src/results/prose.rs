@@ -49,9 +49,10 @@ impl fmt::Display for Outcome {
                 "no point within the bounds meets this weighted sum of the constraints\n(a positive weight takes \
                  a constraint's upper side, a negative one its lower side)",
             ),
-            Status::NoSolution => {
-                ("variable", "every feasible point gains by moving in this direction, without end")
-            }
+            Status::NoSolution => (
+                "variable",
+                "the set is unbounded in this direction d, and <F(x), d> < 0 at each of its points",
+            ),
             _ => {
                 writeln!(f, "This is the best point found. It is not a solution.")?;
                 return self.show_point(f);

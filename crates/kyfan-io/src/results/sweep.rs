@@ -10,14 +10,17 @@ use serde::Serialize;
 use super::Scenarios;
 use super::destination::{Destination, Format, write_json};
 use super::outcome::totals;
+use super::prose::counted;
 use super::sheet::{Cell, Sheet};
 use crate::Result;
 use crate::data::npy;
 use crate::error::printable;
 use crate::problem::FORMAT;
 
-/// The columns and the rows of results that suit a terminal.
-const SHOWN_COLUMNS: usize = 10;
+/// The characters across and the rows that suit a terminal.
+const SHOWN_WIDTH: usize = 100;
+/// The usual width of a cell.
+const CELL_WIDTH: usize = 8;
 const SHOWN_ROWS: usize = 200;
 
 /// A model solved at each of several [`Scenarios`], as one table.
@@ -156,7 +159,13 @@ impl fmt::Display for Sweep {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { sheet, status_column, .. } = self;
         let (advice, width) = (status_column + 3, sheet.keys.len());
-        let last = width.min(advice + 1 + SHOWN_COLUMNS);
+        let room = |column: usize| sheet.keys[column].len().max(CELL_WIDTH) + 2;
+        let mut used: usize = (0..=*status_column).map(room).sum();
+        let overflows = |&column: &usize| {
+            used += room(column);
+            used > SHOWN_WIDTH && column > advice + 1
+        };
+        let last = (advice + 1..width).find(overflows).unwrap_or(width);
         let columns = || (0..=*status_column).chain(advice + 1..last);
         let rows =
             sheet.rows.iter().map(|row| columns().map(|column| row[column].clone()).collect()).collect();
@@ -164,7 +173,7 @@ impl fmt::Display for Sweep {
             .show(f, SHOWN_ROWS)?;
         write!(f, "\n{} of {} solved.", self.solved, self.planned)?;
         if last < width {
-            write!(f, " The saved table has {} more columns of results.", width - last)?;
+            write!(f, " The saved table has {}.", counted(width - last, "more column"))?;
         }
         writeln!(f)?;
         let failures = sheet.rows.iter().zip(1..).filter_map(|(row, number)| match &row[advice] {

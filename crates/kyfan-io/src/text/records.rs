@@ -49,7 +49,8 @@ impl<'a> Records<'a> {
 
     /// How much of the sample is not read as numbers; `None` if the separator separates nothing.
     fn misfit(mut self) -> Option<usize> {
-        let (mut cells, mut misfit, mut splits) = (Vec::new(), 0, self.separator == b' ');
+        let (mut cells, mut misfit, mut splits) = (Vec::new(), 0, false);
+        let mut split_rows_lead = 0;
         for _ in 0..SAMPLE_ROWS {
             let began = self.position;
             if !matches!(self.next(&mut cells), Ok(true)) {
@@ -59,12 +60,16 @@ impl<'a> Records<'a> {
                 || self.text[began..self.position]
                     .trim_end_matches([' ', '\n'])
                     .ends_with(self.separator as char);
+            if cells.iter().any(|cell| is_number(cell.text)) {
+                split_rows_lead += if cells.len() > 1 { 1 } else { -1 };
+            }
             let words = cells.iter().filter(|cell| !is_number(cell.text));
             misfit += words
                 .map(|cell| cell.text.bytes().filter(|b| !b.is_ascii_whitespace()).count())
                 .sum::<usize>();
         }
-        splits.then_some(misfit)
+        // A blank within a cell or two is no separator.
+        (if self.separator == b' ' { split_rows_lead > 0 } else { splits }).then_some(misfit)
     }
 
     pub(super) fn separator(&self) -> u8 {

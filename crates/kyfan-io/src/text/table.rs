@@ -38,16 +38,17 @@ impl<'a> Table<'a> {
         }
         let Some((_, headings, mut records)) = best else { bail!("the file is empty") };
         let mut table = Self { text, headings, rows: Vec::new(), mark: records.mark() };
+        let (mut commented, mut units) = (None, None);
         while records.next(&mut row)? {
             let has_number = row.iter().any(|cell| is_number(cell.text));
-            if is_comment(&row)
-                && (!has_number || row[0].text.len() == 1 || row[0].text[1..].starts_with(' '))
-            {
+            // `#1` is a name.
+            if is_comment(&row) && !(has_number && row[0].text[1..].starts_with(char::is_numeric)) {
+                commented = commented.or((has_number && row.len() > 1).then_some(row[0].offset));
                 continue;
             }
-            let is_unit = |cell: &Cell<'_>| !is_missing(cell.text);
-            if !has_number && table.rows.is_empty() && row.len() > 1 && row.iter().all(is_unit) {
-                reader.warn_at(text, row[0].offset, "this line was taken for units, not for data");
+            let is_first = table.rows.is_empty() && units.is_none();
+            if is_first && !has_number && row.len() > 1 && !row.iter().any(|cell| is_missing(cell.text)) {
+                units = Some(row[0].offset);
                 continue;
             }
             if let Some(extra) = row.get(table.headings.len()) {
@@ -59,6 +60,11 @@ impl<'a> Table<'a> {
                 return Err(table.error(extra, message));
             }
             table.rows.push(row.clone());
+        }
+        for (offset, what) in [(units, "units"), (commented, "a comment")] {
+            if let Some(offset) = offset {
+                reader.warn_at(text, offset, &format!("this line was taken for {what}, not for data"));
+            }
         }
         Ok(table)
     }
