@@ -7,7 +7,7 @@ use crate::{Outcome, progress, root, show};
 #[derive(clap::Args)]
 pub(crate) struct Options {
     /// Each method's budget of trials on each example
-    #[arg(long, default_value_t = 60)]
+    #[arg(long, default_value_t = 40)]
     trials: usize,
     /// Where to save the parameters [default: the file that `cargo xtask bench` is built with]
     #[arg(long, value_name = "FILE")]

@@ -1,5 +1,5 @@
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use kyfan_core::vector::{jitter, max_distance};
 use kyfan_core::{Error, Problem, Result, Settings, Status, Tolerance};
@@ -103,9 +103,8 @@ impl Comparison {
         let rehearsal = [task(TUNING_SEED)?];
 
         let (mut runs, mut progress) = (Vec::new(), Progress::new(&self.listener, self.entrants.len()));
-        let unlimited = self.settings.clone().with_max_iterations(u64::MAX);
         for entrant in &self.entrants {
-            if unlimited.interruption(Instant::now(), 0) == Some(Status::Cancelled) {
+            if rules.is_cancelled() {
                 break;
             }
             progress.begin(entrant.name());

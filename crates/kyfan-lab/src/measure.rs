@@ -1,9 +1,8 @@
 //! One run of one method, into a record.
 
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use kyfan_core::{Error, Gauge, Problem, Result, Settings, Solution, Tolerance};
+use kyfan_core::{Cancel, Error, Gauge, Problem, Result, Settings, Solution, Status, Tolerance};
 use kyfan_methods::{Driver, Iteration, Method};
 use kyfan_problems::Instance;
 use kyfan_prox::{OracleKind, oracle, oracle_of_kind};
@@ -50,16 +49,22 @@ pub(crate) struct Rules {
     pub(crate) settings: Settings,
     pub(crate) oracle: Option<OracleKind>,
     pub(crate) small_step: Option<f64>,
+    /// A limit on evaluations plus prox calls, since one iteration may hide a long inner solve.
+    pub(crate) most_work: u64,
     pub(crate) has_history: bool,
 }
 
 impl Rules {
     pub(crate) fn new(settings: Settings) -> Self {
-        Self { settings, oracle: None, small_step: None, has_history: false }
+        Self { settings, oracle: None, small_step: None, most_work: u64::MAX, has_history: false }
     }
 
     pub(crate) fn with_history(self) -> Self {
         Self { has_history: true, ..self }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.settings.interruption(Instant::now(), 0) == Some(Status::Cancelled)
     }
 }
 
@@ -119,7 +124,11 @@ pub(crate) fn run_method(
         false => None,
     };
     let (mut history, mut latest) = (Vec::new(), None);
+    let stop = Cancel::default();
     let observer = |iteration: &Iteration| {
+        if iteration.evaluations() + iteration.prox_calls() >= rules.most_work || rules.is_cancelled() {
+            stop.cancel();
+        }
         let Some((oracle, gauge)) = &mut meter else { return };
         let mut sample = Sample::new(iteration.number(), setup + iteration.elapsed().as_secs_f64());
         (sample.step_length, sample.step_size) = (Some(iteration.step_length()), Some(iteration.step_size()));
@@ -127,45 +136,43 @@ pub(crate) fn run_method(
         if is_due(&history, iteration.number()) {
             sample.residual =
                 gauge.assess(oracle.as_mut(), iteration.answer()).ok().map(|found| found.residual());
-            history.extend(latest.take().map(|_| sample));
+            history.push(sample);
+            latest = None;
         }
     };
-    let driver = Driver::new(rules.settings.clone()).with_observer(observer);
+    let driver = Driver::new(rules.settings.clone().with_cancel(stop.clone())).with_observer(observer);
     let outcome =
         rules.small_step.into_iter().fold(driver, Driver::with_small_step).run(method, own_oracle.as_mut());
 
     let mut run = conclude(name, task, outcome)?;
+    if run.status == Status::Cancelled.as_str() && !rules.is_cancelled() {
+        run.status = "work_limit".into();
+    }
     if let Some(mut last) = latest {
         // After a failure the point returned may be an earlier one, whose residual belongs elsewhere.
-        last.residual = Some(run.residual).filter(|_| run.is_solved() || run.status == "small_step");
+        last.residual =
+            Some(run.residual).filter(|_| run.is_solved() || run.status == Status::SmallStep.as_str());
         history.push(last);
     }
     (run.seconds, run.parameters, run.history) = (setup + run.seconds, parameters, history);
     Ok(run)
 }
 
-/// Runs `auto`. It reports only the measure that its tolerance applies to, so its history has the
-/// way to the last point only under an absolute tolerance.
+/// Runs `auto`. It shows no iterates, so its history is made of shorter runs of the same solve.
 pub(crate) fn run_auto(task: &Task, rules: &Rules) -> Result<Run> {
-    let (samples, mut settings) = (Arc::new(Mutex::new(Vec::new())), rules.settings.clone());
-    if rules.has_history && matches!(settings.tolerance(), Tolerance::Absolute(_)) {
-        let (samples, began) = (Arc::clone(&samples), Instant::now());
-        settings = settings.with_progress(move |progress| {
-            let mut history = samples.lock().unwrap_or_else(PoisonError::into_inner);
-            if progress.iterations() > 0 && is_due(&history, progress.iterations()) {
-                let mut sample = Sample::new(progress.iterations(), began.elapsed().as_secs_f64());
-                sample.residual = Some(progress.residual());
-                history.push(sample);
-            }
-        });
-    }
-    let mut run = conclude("auto", task, Solver::new(settings).solve(&task.problem))?;
+    let solve = |settings| conclude("auto", task, Solver::new(settings).solve(&task.problem));
+    let sample = |run: &Run| {
+        let mut sample = Sample::new(run.iterations.max(1), run.seconds);
+        sample.residual = Some(run.residual);
+        sample
+    };
+    let mut run = solve(rules.settings.clone())?;
     if rules.has_history {
-        run.history = samples.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        run.history.retain(|sample| sample.iteration < run.iterations);
-        let mut last = Sample::new(run.iterations.max(1), run.seconds);
-        last.residual = Some(run.residual);
-        run.history.push(last);
+        let (whole, limits) = (sample(&run), std::iter::successors(Some(1), |n| Some(n + 1 + n / 2)));
+        for limit in limits.take_while(|&limit| limit < whole.iteration && !rules.is_cancelled()) {
+            run.history.push(sample(&solve(rules.settings.clone().with_max_iterations(limit))?));
+        }
+        run.history.push(whole);
     }
     Ok(run)
 }

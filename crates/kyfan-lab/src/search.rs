@@ -1,6 +1,6 @@
 //! One search, with one budget, for every method's parameters.
 
-use kyfan_core::{Result, Settings};
+use kyfan_core::Result;
 use kyfan_report::Run;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -10,15 +10,19 @@ use crate::measure::{Rules, Task};
 
 /// Draws that break a method's conditions cost no trial. This many in a row end the search.
 const MOST_REDRAWS: usize = 1000;
-/// A trial stops at this multiple of the iterations of the best trial so far.
+/// A trial stops at this multiple of the work of the best trial so far.
 const PATIENCE: u64 = 3;
 /// Added to the score of a run that did not get there, so that any run that did is better.
 const UNSOLVED: f64 = 1000.0;
 
+fn work(run: &Run) -> u64 {
+    1 + run.evaluations + run.prox_calls
+}
+
 /// Lower is better: the log of the work, or of the residual reached if the run fell short.
 fn score(run: &Run) -> f64 {
     if run.is_solved() {
-        ((1 + run.evaluations + run.prox_calls) as f64).ln()
+        (work(run) as f64).ln()
     } else {
         UNSOLVED + if run.residual.is_normal() { run.residual.ln() } else { UNSOLVED }
     }
@@ -57,15 +61,9 @@ pub(crate) fn tune(entrant: &Entrant, tasks: &[Task], rules: &Rules, trials: usi
         if let Some(shares) = shares.filter(|_| total < center_score) {
             (center, center_score) = (shares, total);
             if runs.iter().all(Run::is_solved) {
-                rules.settings = impatient(rules.settings, &runs);
+                rules.most_work = rules.most_work.min(PATIENCE * runs.iter().map(work).max().unwrap_or(0));
             }
         }
     }
     Ok(best)
-}
-
-fn impatient(settings: Settings, runs: &[Run]) -> Settings {
-    let longest = runs.iter().map(|run| run.iterations).max().unwrap_or(0);
-    let limit = settings.max_iterations().min(PATIENCE * (longest + 10));
-    settings.with_max_iterations(limit)
 }

@@ -4,9 +4,9 @@ use kyfan_core::{Affine, Form, Problem, Result, Sparse};
 use kyfan_methods::{Method, NamedMethod};
 use kyfan_report::{Run, Sample, Study, StudyKind};
 
-use super::{Example, equal_accuracy_settings};
+use super::{Example, equal_accuracy};
 use crate::entrant::owned;
-use crate::measure::{Rules, Task, run_method};
+use crate::measure::{Task, run_method};
 use crate::progress::{Listener, Progress};
 
 const MU: f64 = 0.9;
@@ -35,7 +35,7 @@ fn parameters(alpha: f64, delta: f64, step: f64) -> [(&'static str, f64); 4] {
 
 /// isec on each task, recorded under the name `arm` with its step in units of `1 / L`.
 fn runs(arm: &str, tasks: &[Task], (alpha, delta): (f64, f64), step: f64) -> Result<Vec<Run>> {
-    let rules = Rules::new(equal_accuracy_settings().with_max_iterations(5000));
+    let rules = equal_accuracy();
     let run = |task: &Task| {
         let method = NamedMethod::unchecked("isec", &parameters(alpha, delta, step / task.lipschitz))?;
         run_method(arm, &method, owned(&parameters(alpha, delta, step)), task, &rules)
@@ -92,13 +92,7 @@ fn rate(beta: f64, seed: u64) -> Result<Run> {
     let method = NamedMethod::new("isec", &[("alpha", 0.0), ("delta", delta), ("mu", mu), ("step", step)])?;
     let task =
         Task { case: format!("beta = {beta}"), seed, problem: problem.clone(), lipschitz, instance: None };
-    let mut run = run_method(
-        "isec",
-        &method,
-        owned(&method.parameters()),
-        &task,
-        &Rules::new(equal_accuracy_settings()),
-    )?;
+    let mut run = run_method("isec", &method, owned(&method.parameters()), &task, &equal_accuracy())?;
     run.proved_rate = Some((2.0 - gamma) / (2.0 + gamma) * (1.0 - delta) + delta);
 
     // With alpha = 0, w(n) = y(n) + delta (w(n-1) - y(n)), and the state's iterate is y(n).

@@ -24,11 +24,13 @@ use crate::search::tune;
 
 const TOLERANCE: f64 = 1e-6;
 const MOST_ITERATIONS: u64 = 10_000;
+const MOST_WORK: u64 = 50_000;
 const RESIDUAL_NOTE: &str = "The residual is the max norm of x - P(x - F(x)), and the distance to the solution is in \
     the space's own norm.";
 
-fn equal_accuracy_settings() -> Settings {
-    Settings::default().with_tolerance(Tolerance::Absolute(TOLERANCE)).with_max_iterations(MOST_ITERATIONS)
+fn equal_accuracy() -> Rules {
+    let settings = Settings::default().with_tolerance(Tolerance::Absolute(TOLERANCE));
+    Rules { most_work: MOST_WORK, ..Rules::new(settings.with_max_iterations(MOST_ITERATIONS)) }
 }
 
 /// The paper's experiments. Each example gets one study with the paper's parameters and stop rule,
@@ -131,7 +133,7 @@ impl Reproduction {
     /// Gives each method `trials` trials on each example, at its smallest size and on seeds that
     /// [`run`](Self::run) never reports.
     pub fn tune(&self, trials: usize) -> Result<Tuning> {
-        let (mut tuning, rules) = (Tuning::empty(trials), Rules::new(equal_accuracy_settings()));
+        let (mut tuning, rules) = (Tuning::empty(trials), equal_accuracy());
         let mut progress = Progress::new(&self.listener, self.examples.len() * self.entrants.len());
         for &example in &self.examples {
             let tasks = example.rehearsals()?;
@@ -149,8 +151,7 @@ impl Reproduction {
         let cases = |example: &Example| example.cases(&self.sizes);
         let jobs = self.examples.iter().map(|example| cases(example).len() * self.entrants.len()).sum();
         let mut progress = Progress::new(&self.listener, jobs);
-        let (replay, fair) =
-            (self.limited(printed::rules()), self.limited(Rules::new(equal_accuracy_settings())));
+        let (replay, fair) = (self.limited(printed::rules()), self.limited(equal_accuracy()));
         let mut records =
             Records::new("Methods for equilibrium problems, on the examples of arXiv:2511.18642");
         for &example in &self.examples {
@@ -232,12 +233,7 @@ impl Reproduction {
     fn tuned(&self, example: Example, entrant: &Entrant) -> Result<crate::Parameters> {
         match self.tuning.get(example, entrant.name()).filter(|_| entrant.is_built_in()) {
             Some(parameters) => Ok(parameters.clone()),
-            None => tune(
-                entrant,
-                &example.rehearsals()?,
-                &Rules::new(equal_accuracy_settings()),
-                self.tuning.trials,
-            ),
+            None => tune(entrant, &example.rehearsals()?, &equal_accuracy(), self.tuning.trials),
         }
     }
 
@@ -248,8 +244,9 @@ impl Reproduction {
             String::new()
         };
         format!(
-            "Every method runs from the same start to a residual of {TOLERANCE:e}, for at most {MOST_ITERATIONS} iterations, \
-             with admissible parameters from {} tuning trials on other seeds.{spread} {RESIDUAL_NOTE}",
+            "Every method runs from the same start to a residual of {TOLERANCE:e}, for at most {MOST_ITERATIONS} iterations \
+             and {MOST_WORK} evaluations plus prox calls, with admissible parameters from {} tuning trials on \
+             other seeds.{spread} {RESIDUAL_NOTE}",
             self.tuning.trials
         )
     }

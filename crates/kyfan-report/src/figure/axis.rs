@@ -30,12 +30,18 @@ impl Axis {
         let range = shown.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let (low, high) = range.unwrap_or((1.0, 1.0));
         if scale == Scale::Linear {
-            return Self::between(scale, low.min(0.0), high);
+            return Self::between(scale, low.min(0.0), high).padded();
         }
         // Growth is rarer than decay, and a diverging run should not push the others off the plot.
         let high = high.log10().ceil().min(low.log10().floor().max(0.0) + MOST_DECADES / 2.0);
         let low = low.log10().floor().max(high - MOST_DECADES);
-        Self { scale, low, high: high.max(low + 1.0) }
+        Self { scale, low, high: high.max(low + 1.0) }.padded()
+    }
+
+    /// With a margin, so that a curve along an end of the range does not hide in the frame.
+    fn padded(self) -> Self {
+        let margin = 0.03 * (self.high - self.low);
+        Self { low: self.low - margin, high: self.high + margin, ..self }
     }
 
     /// Where `value` lies, from 0 to 1.
@@ -60,10 +66,10 @@ impl Axis {
                 [1.0, 2.0, 5.0].into_iter().find(|k| span / (k * unit) <= MOST_TICKS).unwrap_or(10.0);
             return multiples(stride * unit).map(plain).collect();
         }
-        if span <= 2.0 {
+        if span < 2.5 {
             let steps: &[f64] =
                 if span < 0.7 { &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0] } else { &[1.0, 2.0, 5.0] };
-            let decades = (0..4).map(|k| 10f64.powf(self.low.floor() + f64::from(k)));
+            let decades = (0..5).map(|k| 10f64.powf(self.low.floor() + f64::from(k)));
             let values = decades.flat_map(|decade| steps.iter().map(move |k| k * decade));
             return values
                 .filter(|v| (self.low - 1e-9..=self.high + 1e-9).contains(&v.log10()))
@@ -74,6 +80,6 @@ impl Axis {
             let text = (exponent as i64).to_string().replace('-', "\u{2212}");
             (10f64.powf(exponent), format!("10<tspan dy=\"-5\" font-size=\"9\">{text}</tspan>"))
         };
-        multiples((span / MOST_TICKS).ceil()).map(power).collect()
+        multiples((span / (MOST_TICKS + 0.5)).ceil()).map(power).collect()
     }
 }
