@@ -41,7 +41,7 @@ fn main() -> Result<()> {
     let entrant =
         Entrant::new("reflected", |p| Ok(Reflected { step: p["step"], x: vec![], previous: vec![] }));
     let entrant = entrant.with_range("step", 0.05, 0.41)?; // Its theory needs l < (sqrt(2) - 1) / L.
-    let plan = Reproduction::default().with_examples(&[Example::Two]).with_sizes(&[500]);
+    let plan = Reproduction::default().with_examples(&[Example::Two]).with_sizes(&[500]).without_replay();
     print!("{}", Report::new(&plan.with_entrant(entrant).run()?).render(Format::Terminal));
     Ok(())
 }

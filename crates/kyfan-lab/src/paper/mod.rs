@@ -47,6 +47,7 @@ pub struct Reproduction {
     examples: Vec<Example>,
     sizes: Vec<usize>,
     entrants: Vec<Entrant>,
+    has_replay: bool,
     first_seed: u64,
     seeds: usize,
     oracle: Option<OracleKind>,
@@ -63,6 +64,7 @@ impl Default for Reproduction {
             examples: Example::ALL.into(),
             sizes: Vec::new(),
             entrants: entrants(&names).expect("the paper's methods are in the catalog"),
+            has_replay: true,
             first_seed: 0,
             seeds: 3,
             oracle: None,
@@ -98,6 +100,11 @@ impl Reproduction {
     pub fn with_entrant(mut self, entrant: Entrant) -> Self {
         enter(&mut self.entrants, entrant);
         self
+    }
+
+    /// Leaves out the studies as printed.
+    pub fn without_replay(self) -> Self {
+        Self { has_replay: false, ..self }
     }
 
     /// Sets the seed of the runs as printed, which is also the first of the runs to equal accuracy.
@@ -167,7 +174,7 @@ impl Reproduction {
                     seeds.clone().map(|seed| example.task(case, seed)).collect::<Result<Vec<Task>>>()?;
                 for (entrant, parameters) in self.entrants.iter().zip(&tuned) {
                     progress.begin(&format!("{}, {}, {}", example.title(), tasks[0].case, entrant.name()));
-                    if entrant.is_built_in() {
+                    if self.has_replay && entrant.is_built_in() {
                         as_printed.extend(printed::run(example, case, entrant.name(), &tasks[0], &replay)?);
                     }
                     equal.extend(entrant.run(&tasks, parameters, &fair)?);

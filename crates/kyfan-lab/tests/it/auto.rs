@@ -28,30 +28,23 @@ fn it_makes_no_false_claim_and_misses_at_most_one_planted_problem_in_a_thousand(
 fn a_solver_that_is_cut_short_is_heard_to_miss() {
     let heard = std::sync::Mutex::new(Vec::new());
     let listen = |failure: &str| heard.lock().unwrap().push(failure.to_owned());
-    let study = stress(11..12, &Settings::default().with_max_iterations(0), listen).unwrap();
+    let study = stress(29..30, &Settings::default().with_max_iterations(0), listen).unwrap();
     assert_eq!(study.runs[0].verdict, Some(Verdict::Missed));
-    assert!(heard.lock().unwrap()[0].starts_with("Missed: seed 11, matrix-free"));
+    assert!(heard.lock().unwrap()[0].starts_with("Missed: seed 29, matrix-free"));
 }
 
 #[test]
 fn it_needs_a_third_of_the_evaluations_of_the_best_tuned_method() {
-    let mut logs = Vec::new();
-    for (example, size) in [(Example::One, 200), (Example::Two, 500), (Example::Three, 500)] {
-        let records = Reproduction::default()
-            .with_examples(&[example])
-            .with_sizes(&[size])
-            .with_seeds(1)
-            .run()
-            .unwrap();
-        let log_ratio = |case: &[Run]| {
-            let (auto, rivals) = case.split_last().unwrap();
-            assert!(auto.method == "auto" && auto.is_solved() && rivals.len() == 6, "{auto:?}");
-            // A rival that fell short would need more than it spent.
-            (rivals.iter().map(|run| run.evaluations).min().unwrap() as f64 / auto.evaluations as f64).ln()
-        };
-        let cases: Vec<f64> =
-            records.studies[1].runs.chunk_by(|a, b| a.case == b.case).map(log_ratio).collect();
-        logs.push(cases.iter().sum::<f64>() / cases.len() as f64);
-    }
-    assert!((logs.iter().sum::<f64>() / 3.0).exp() >= 3.0, "{logs:?}");
+    let examples = [Example::One, Example::Two, Example::Three];
+    let records =
+        Reproduction::default().with_examples(&examples).with_seeds(1).without_replay().run().unwrap();
+    let log_ratio = |case: &[Run]| {
+        let (auto, rivals) = case.split_last().unwrap();
+        assert!(auto.method == "auto" && auto.is_solved() && rivals.len() == 6, "{auto:?}");
+        // A rival that fell short would need more than it spent.
+        (rivals.iter().map(|run| run.evaluations).min().unwrap() as f64 / auto.evaluations as f64).ln()
+    };
+    let cases = records.studies.iter().flat_map(|study| study.runs.chunk_by(|a, b| a.case == b.case));
+    let logs: Vec<f64> = cases.map(log_ratio).collect();
+    assert!(logs.len() == 12 && (logs.iter().sum::<f64>() / 12.0).exp() >= 3.0, "{logs:?}");
 }

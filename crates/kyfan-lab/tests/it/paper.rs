@@ -39,8 +39,12 @@ fn small_versions_of_the_tables() {
 fn every_method_with_its_defaults_on_every_example() {
     let untuned = Tuning::from_json(r#"{"format": 1, "trials": 0, "examples": {}}"#).unwrap();
     let names: Vec<&str> = catalog().iter().map(|info| info.name()).collect();
-    let plan =
-        Reproduction::default().with_sizes(&[12]).with_seeds(1).with_tuning(untuned).with_methods(&names);
+    let plan = Reproduction::default()
+        .with_sizes(&[12])
+        .with_seeds(1)
+        .with_tuning(untuned)
+        .without_replay()
+        .with_methods(&names);
     insta::assert_snapshot!(portable(plan.unwrap().run().unwrap(), &[StudyKind::EqualAccuracy]));
 }
 
