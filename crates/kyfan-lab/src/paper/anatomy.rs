@@ -43,12 +43,16 @@ fn runs(arm: &str, tasks: &[Task], (alpha, delta): (f64, f64), step: f64) -> Res
     tasks.iter().map(run).collect()
 }
 
-pub(super) fn studies(seeds: impl Iterator<Item = u64> + Clone, listener: &Listener) -> Result<Vec<Study>> {
+pub(super) fn studies(
+    sizes: &[usize],
+    seeds: impl Iterator<Item = u64> + Clone,
+    listener: &Listener,
+) -> Result<Vec<Study>> {
     let (mut region, mut ablation, mut progress) =
         (Vec::new(), Vec::new(), Progress::new(listener, EXAMPLES.len()));
     for example in EXAMPLES {
         progress.begin(&format!("isec's parameters on {}", example.title()));
-        let task = |seed| example.titled_task(example.cases(&[])[0], seed);
+        let task = |seed| example.titled_task(example.cases(sizes)[0], seed);
         let tasks = seeds.clone().map(task).collect::<Result<Vec<Task>>>()?;
         let grid = (0..12).flat_map(|i| (0..20).map(move |j| (f64::from(i) / 25.0, f64::from(j) / 20.0)));
         for point in

@@ -200,8 +200,9 @@ impl Reproduction {
 
     /// Studies of isec's own parameters: its iterations over the admissible `(alpha, delta)`, the
     /// ablation of inertia and corrections, and the measured beside the proved linear rate.
+    /// They use Examples 1 and 2 at the first size.
     pub fn isec_studies(&self) -> Result<Vec<Study>> {
-        anatomy::studies(self.seed_range()?, &self.listener)
+        anatomy::studies(&self.sizes, self.seed_range()?, &self.listener)
     }
 
     /// `auto`, with no option set, on the classic problems and on the examples.

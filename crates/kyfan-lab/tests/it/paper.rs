@@ -77,7 +77,7 @@ fn as_printed_isec_stands_still_on_example_2_while_vm_reaches_the_solution() {
 
 #[test]
 fn corrections_help_on_rotation_and_the_proved_rate_holds() {
-    let studies = Reproduction::default().with_seeds(1).isec_studies().unwrap();
+    let studies = Reproduction::default().with_sizes(&[10]).with_seeds(1).isec_studies().unwrap();
     let fewest = |case: &str, arm: &str| {
         let runs =
             studies[1].runs.iter().filter(|run| run.case.starts_with(case) && run.method.starts_with(arm));
