@@ -116,15 +116,17 @@ impl Gauge {
         oracle.gradient(x, &mut self.force)?;
         self.natural_map(oracle, 1.0, x)?;
         let bounds = oracle.problem().set().bounds();
-        let (residual, worst) = largest(x.iter().zip(&self.image).zip(&self.force).enumerate().map(|(i, ((&x, &image), &force))| {
-            // Beside a huge x a force rounds away, and would pass for no force at all.
-            let is_lost = x - force == x && image == x;
-            match bounds {
-                _ if !is_lost => x - image,
-                Some((lower, upper)) => crate::vector::clamp(force, x - upper[i], x - lower[i]),
-                None => force,
-            }
-        }));
+        let (residual, worst) = largest(x.iter().zip(&self.image).zip(&self.force).enumerate().map(
+            |(i, ((&x, &image), &force))| {
+                // Beside a huge x a force rounds away, and would pass for no force at all.
+                let is_lost = x - force == x && image == x;
+                match bounds {
+                    _ if !is_lost => x - image,
+                    Some((lower, upper)) => crate::vector::clamp(force, x - upper[i], x - lower[i]),
+                    None => force,
+                }
+            },
+        ));
         if let Tolerance::Absolute(_) = self.tolerance {
             return Ok(Assessment::new(residual, None, worst));
         }

@@ -84,22 +84,33 @@ pub fn analyze(problem: &Problem) -> Result<Analysis> {
     let problem = reduce(problem)?;
     let (n, operator) = (problem.dim(), operator(&problem));
     let is_affine = operator.is_some_and(|operator| operator.as_affine().is_some());
-    let mut analysis = Analysis { monotonicity: Monotonicity::Unknown, is_affine, is_symmetric: None, nonzeros: None, modulus: None, lipschitz: None };
+    let mut analysis = Analysis {
+        monotonicity: Monotonicity::Unknown,
+        is_affine,
+        is_symmetric: None,
+        nonzeros: None,
+        modulus: None,
+        lipschitz: None,
+    };
     let mut start = problem.start().to_vec();
     if !is_affine && problem.set().project(problem.space(), problem.start(), &mut start).is_err() {
         return Ok(analysis);
     }
-    let jacobian = operator.and_then(|operator| operator.jacobian(&start)).filter(|j| (j.rows(), j.cols()) == (n, n) && j.is_finite());
+    let jacobian = operator
+        .and_then(|operator| operator.jacobian(&start))
+        .filter(|j| (j.rows(), j.cols()) == (n, n) && j.is_finite());
     let Some(jacobian) = jacobian else { return Ok(analysis) };
     let orthonormal = in_orthonormal_basis(&jacobian, problem.space())?;
     let (lipschitz, is_symmetric) = probe(&orthonormal);
-    (analysis.nonzeros, analysis.lipschitz, analysis.is_symmetric) = (Some(stored_entries(&jacobian)), Some(lipschitz), Some(is_symmetric));
+    (analysis.nonzeros, analysis.lipschitz, analysis.is_symmetric) =
+        (Some(stored_entries(&jacobian)), Some(lipschitz), Some(is_symmetric));
     let part = SymmetricPart::new(&orthonormal)?;
     if !part.is_semidefinite() {
         analysis.monotonicity = Monotonicity::NotMonotone;
     } else if is_affine {
         analysis.modulus = part.modulus();
-        analysis.monotonicity = if analysis.modulus.is_some() { Monotonicity::Strong } else { Monotonicity::Monotone };
+        analysis.monotonicity =
+            if analysis.modulus.is_some() { Monotonicity::Strong } else { Monotonicity::Monotone };
     }
     Ok(analysis)
 }
@@ -116,8 +127,10 @@ pub fn is_semidefinite(matrix: &Matrix) -> bool {
 
 fn in_orthonormal_basis(matrix: &Matrix, space: &Space) -> Result<Matrix> {
     let Some(weights) = space.weights() else { return Ok(matrix.clone()) };
-    let [roots, inverse_roots] = [0.5, -0.5].map(|power| weights.iter().map(|weight| weight.powf(power)).collect::<Vec<_>>());
-    scale(matrix, &roots, &inverse_roots).ok_or_else(|| Error::Numerical("the weighted matrix overflows".into()))
+    let [roots, inverse_roots] =
+        [0.5, -0.5].map(|power| weights.iter().map(|weight| weight.powf(power)).collect::<Vec<_>>());
+    scale(matrix, &roots, &inverse_roots)
+        .ok_or_else(|| Error::Numerical("the weighted matrix overflows".into()))
 }
 
 /// The norm, and whether the matrix acts as its transpose does.
@@ -168,7 +181,9 @@ impl SymmetricPart {
     /// Gershgorin's bound on the least eigenvalue.
     fn dominance(&self) -> f64 {
         let mut margins = vec![0.0; self.diagonal.len()];
-        crate::system::for_each_entry(&self.doubled, |i, j, a| margins[i] += if i == j { a } else { -a.abs() });
+        crate::system::for_each_entry(&self.doubled, |i, j, a| {
+            margins[i] += if i == j { a } else { -a.abs() }
+        });
         margins.into_iter().fold(f64::INFINITY, f64::min)
     }
 
@@ -176,7 +191,11 @@ impl SymmetricPart {
     fn modulus(&self) -> Option<f64> {
         let mut above = self.diagonal.iter().copied().reduce(f64::min).filter(|&least| least > 0.0)?;
         let mut below = self.dominance();
-        let most = if matches!(self.doubled.storage(), Storage::Dense(_)) { MOST_SEARCHED.0 } else { MOST_SEARCHED.1 };
+        let most = if matches!(self.doubled.storage(), Storage::Dense(_)) {
+            MOST_SEARCHED.0
+        } else {
+            MOST_SEARCHED.1
+        };
         if below < ROUNDING * above {
             below = ROUNDING * above;
             self.is_definite_with(|i| -below - ROUNDING * self.diagonal[i]).then_some(())?;
@@ -191,23 +210,46 @@ impl SymmetricPart {
     fn is_definite_with(&self, shift: impl Fn(usize) -> f64) -> bool {
         let n = self.diagonal.len();
         if let Storage::Sparse(sparse) = self.doubled.storage() {
-            return has_sparse_cholesky(sparse, &sparse.entries().map(|(i, j, a)| if i == j { a + shift(i) } else { a }).collect::<Vec<_>>());
+            return has_sparse_cholesky(
+                sparse,
+                &sparse.entries().map(|(i, j, a)| if i == j { a + shift(i) } else { a }).collect::<Vec<_>>(),
+            );
         }
         let mut values = self.doubled.to_dense();
         (0..n).for_each(|i| values[i * n + i] += shift(i));
         let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
         let matrix = MatMut::from_column_major_slice_mut(&mut values, n, n);
-        cholesky_in_place(matrix, Default::default(), Par::Seq, MemStack::new(&mut scratch), Default::default()).is_ok()
+        cholesky_in_place(
+            matrix,
+            Default::default(),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .is_ok()
     }
 }
 
 fn has_sparse_cholesky(pattern: &Sparse, values: &[f64]) -> bool {
     let (n, (starts, indices, _)) = (pattern.rows(), pattern.parts());
     let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, indices);
-    factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default()).is_ok_and(|symbolic| {
-        let mut scratch = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
-        let (matrix, stack) = (SparseColMatRef::new(pattern, values), MemStack::new(&mut scratch));
-        let mut factor = vec![0.0; symbolic.len_val()];
-        symbolic.factorize_numeric_llt(&mut factor, matrix, Side::Upper, Default::default(), Par::Seq, stack, Default::default()).is_ok()
-    })
+    factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default()).is_ok_and(
+        |symbolic| {
+            let mut scratch =
+                MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
+            let (matrix, stack) = (SparseColMatRef::new(pattern, values), MemStack::new(&mut scratch));
+            let mut factor = vec![0.0; symbolic.len_val()];
+            symbolic
+                .factorize_numeric_llt(
+                    &mut factor,
+                    matrix,
+                    Side::Upper,
+                    Default::default(),
+                    Par::Seq,
+                    stack,
+                    Default::default(),
+                )
+                .is_ok()
+        },
+    )
 }

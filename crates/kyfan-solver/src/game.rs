@@ -23,9 +23,11 @@ pub fn matrix_game(a: &Matrix, b: Option<&Matrix>) -> Result<Problem> {
     let mut matrix = vec![0.0; n * n];
     for (k, payoff) in own.iter().enumerate() {
         let (i, j) = (k / cols, rows + k % cols);
-        (matrix[i * n + j], matrix[j * n + i]) = (-payoff, others.as_ref().map_or(*payoff, |others| -others[k]));
+        (matrix[i * n + j], matrix[j * n + i]) =
+            (-payoff, others.as_ref().map_or(*payoff, |others| -others[k]));
     }
-    let strategies: Vec<Arc<dyn Set>> = vec![Arc::new(Simplex::new(rows, 1.0)?), Arc::new(Simplex::new(cols, 1.0)?)];
+    let strategies: Vec<Arc<dyn Set>> =
+        vec![Arc::new(Simplex::new(rows, 1.0)?), Arc::new(Simplex::new(cols, 1.0)?)];
     Problem::variational(Affine::new(Matrix::dense(n, n, matrix)?, vec![0.0; n])?, Product::new(strategies)?)
 }
 

@@ -29,10 +29,9 @@ mod strategy;
 mod system;
 mod threads;
 
-pub use analysis::{Analysis, Monotonicity, analyze};
 #[doc(hidden)]
 pub use analysis::is_semidefinite;
+pub use analysis::{Analysis, Monotonicity, analyze};
 pub use certificate::{distance_bound, gap, verify};
 pub use game::matrix_game;
 pub use solver::{Solver, solve};
-pub(crate) fn tune(k: &str, d: f64) -> f64 { std::env::var(k).map_or(d, |v| v.parse().unwrap()) }

@@ -28,7 +28,9 @@ pub(crate) fn reduce(problem: &Problem) -> Result<Problem> {
     let operator: Arc<dyn Operator> = match problem.form() {
         Form::Quadratic(quadratic) => {
             if !is_monotone(quadratic.q(), problem.space())? {
-                return Err(Error::NotConvex("f(x, y) must be convex in y, but <Qy, y> is negative for some y".into()));
+                return Err(Error::NotConvex(
+                    "f(x, y) must be convex in y, but <Qy, y> is negative for some y".into(),
+                ));
             }
             Arc::new(Affine::new(quadratic.p().add_scaled(1.0, quadratic.q())?, quadratic.r().to_vec())?)
         }
@@ -66,7 +68,9 @@ pub(crate) fn check_convexity_at(problem: &Problem, x: &[f64]) -> Result<()> {
         let moved: Vec<_> = y.iter().zip(x).map(|(y, x)| y - x).collect();
         let rise = space.dot(&far_slope, &moved) - space.dot(&slope, &moved);
         if rise < -1e-8 * space.norm(&moved) * (space.norm(&slope) + space.norm(&far_slope)) {
-            return Err(Error::NotConvex("f(x, y) must be convex in y, but its slope falls along a line from the point found".into()));
+            return Err(Error::NotConvex(
+                "f(x, y) must be convex in y, but its slope falls along a line from the point found".into(),
+            ));
         }
     }
     Ok(())

@@ -3,7 +3,9 @@
 use std::time::Instant;
 
 use kyfan_core::vector::max_norm;
-use kyfan_core::{Assessment, Error, Farkas, Gauge, Oracle, Problem, Progress, Settings, Solution, Status, Tolerance, Work};
+use kyfan_core::{
+    Assessment, Error, Farkas, Gauge, Oracle, Problem, Progress, Settings, Solution, Status, Tolerance, Work,
+};
 
 use crate::system::System;
 use crate::threads::Threads;
@@ -90,8 +92,16 @@ impl<'a> Run<'a> {
     }
 
     /// Solves a subproblem to a relative `tolerance` within this solve's time, and returns its best point.
-    pub(crate) fn subproblem(&mut self, tolerance: f64, solve: impl FnOnce(&mut Run) -> Flow) -> Flow<Option<Candidate>> {
-        let mut inner = Run { tolerance: Tolerance::Relative(tolerance), threads: self.threads.clone(), ..Run::new(None, self.settings, self.began) };
+    pub(crate) fn subproblem(
+        &mut self,
+        tolerance: f64,
+        solve: impl FnOnce(&mut Run) -> Flow,
+    ) -> Flow<Option<Candidate>> {
+        let mut inner = Run {
+            tolerance: Tolerance::Relative(tolerance),
+            threads: self.threads.clone(),
+            ..Run::new(None, self.settings, self.began)
+        };
         let outcome = solve(&mut inner);
         self.work.factorizations += inner.work.factorizations;
         match outcome {
@@ -125,7 +135,7 @@ impl<'a> Run<'a> {
         self.keep(Candidate { z: x.to_vec(), assessment, multipliers: None }, true)
     }
 
-    /// Tests a primal-dual point within its bounds, and returns the number that the tolerance applies to.
+    /// Tests a primal-dual point, and returns the number that the tolerance applies to.
     pub(crate) fn offer_pair(&mut self, system: &System, z: &[f64]) -> Flow<f64> {
         let mut value = vec![0.0; z.len()];
         let is_defined = system.evaluate(z, &mut value) && max_norm(z).is_finite();
@@ -135,7 +145,11 @@ impl<'a> Run<'a> {
             match system.balance(z, &value) {
                 Some(balance) => {
                     // The primal-dual residual bounds the true one only at a feasible point.
-                    let allowed = if let Tolerance::Relative(share) = self.tolerance { share } else { Tolerance::default().value() };
+                    let allowed = if let Tolerance::Relative(share) = self.tolerance {
+                        share
+                    } else {
+                        Tolerance::default().value()
+                    };
                     (assessment, is_feasible) = (balance.assessment, balance.constraint_error <= allowed);
                 }
                 None => is_feasible = false,
@@ -145,16 +159,24 @@ impl<'a> Run<'a> {
         if !is_defined {
             return Ok(f64::INFINITY);
         }
-        if self.problem.is_some_and(|problem| problem.set().projects_cheaply()) && (has_constraints || !system.is_affine()) {
+        if self.problem.is_some_and(|problem| problem.set().projects_cheaply())
+            && (has_constraints || !system.is_affine())
+        {
             // The gauge needs no Jacobian, so a wrong one cannot talk the test into passing.
             let gauged = self.assess(&z[..system.dim()])?;
             let relative = assessment.relative_residual().zip(gauged.relative_residual());
-            let relative = relative.map(|(own, gauged)| if system.is_affine() || own > gauged { own } else { gauged });
+            let relative =
+                relative.map(|(own, gauged)| if system.is_affine() || own > gauged { own } else { gauged });
             assessment = Assessment::new(gauged.residual(), relative, assessment.worst().or(gauged.worst()));
             is_feasible |= matches!(self.tolerance, Tolerance::Absolute(_));
         }
-        if std::env::var_os("KT").is_some() { eprintln!("  offer {:.0e} {:?}", assessment.measure(self.tolerance), assessment.worst()); }
-        self.keep(Candidate { z: z.to_vec(), assessment, multipliers: Some(system.multipliers(z, &value)) }, is_feasible)
+        if std::env::var_os("KT").is_some() {
+            eprintln!("  offer {:.0e} {:?}", assessment.measure(self.tolerance), assessment.worst());
+        }
+        self.keep(
+            Candidate { z: z.to_vec(), assessment, multipliers: Some(system.multipliers(z, &value)) },
+            is_feasible,
+        )
     }
 
     /// Tests the origin, once. No relative test can pass on the way to a solution of size zero, so
@@ -175,10 +197,13 @@ impl<'a> Run<'a> {
 
     fn keep(&mut self, candidate: Candidate, is_feasible: bool) -> Flow<f64> {
         // Far from a solution a relative residual saturates, and the plain one ranks points better.
-        let rank = |assessment: &Assessment| (assessment.measure(self.tolerance).min(1e-3), assessment.residual());
+        let rank =
+            |assessment: &Assessment| (assessment.measure(self.tolerance).min(1e-3), assessment.residual());
         let is_solution = is_feasible && candidate.assessment.passes(self.tolerance);
         let measure = candidate.assessment.measure(self.tolerance);
-        if is_solution || self.best.as_ref().is_none_or(|best| rank(&candidate.assessment) < rank(&best.assessment)) {
+        if is_solution
+            || self.best.as_ref().is_none_or(|best| rank(&candidate.assessment) < rank(&best.assessment))
+        {
             self.best = Some(candidate);
         }
         if is_solution { Err(Stop::Ended(Status::Solved)) } else { Ok(measure) }
@@ -187,7 +212,8 @@ impl<'a> Run<'a> {
     /// The result, at the best point or else at `fallback`.
     pub(crate) fn into_solution(self, method: &str, status: Status, fallback: &[f64]) -> Solution {
         let work = Work { evaluations: self.evaluations(), elapsed: self.began.elapsed(), ..self.work };
-        let untested = || Candidate { z: fallback.to_vec(), assessment: Assessment::undefined(), multipliers: None };
+        let untested =
+            || Candidate { z: fallback.to_vec(), assessment: Assessment::undefined(), multipliers: None };
         let Candidate { z: mut x, assessment, multipliers } = self.best.unwrap_or_else(untested);
         x.truncate(fallback.len());
         let (linear, curved) = multipliers.unwrap_or_default();

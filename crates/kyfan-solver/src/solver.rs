@@ -49,7 +49,11 @@ impl Solver {
     }
 
     /// Solves `problem` from the start that `prepare` finds, if it finds one.
-    pub(crate) fn solve_after(&mut self, problem: &Problem, prepare: impl FnOnce(&mut Run) -> Flow<Option<Vec<f64>>>) -> Result<Solution> {
+    pub(crate) fn solve_after(
+        &mut self,
+        problem: &Problem,
+        prepare: impl FnOnce(&mut Run) -> Flow<Option<Vec<f64>>>,
+    ) -> Result<Solution> {
         let began = Instant::now();
         self.settings.validate()?;
         let reduced = reduce(problem)?;

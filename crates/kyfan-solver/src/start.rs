@@ -18,7 +18,9 @@ pub(crate) fn usable_start(run: &mut Run, problem: &Problem, system: Option<&Sys
     let enter = |x: &[f64], exactly: bool| -> Flow<Vec<f64>> {
         let mut inside = x.to_vec();
         match bounds {
-            Some((lower, upper)) if !exactly => (0..n).for_each(|i| inside[i] = clamp(x[i], lower[i], upper[i])),
+            Some((lower, upper)) if !exactly => {
+                (0..n).for_each(|i| inside[i] = clamp(x[i], lower[i], upper[i]))
+            }
             _ => problem.set().project(problem.space(), x, &mut inside)?,
         }
         Ok(inside)
@@ -39,7 +41,8 @@ pub(crate) fn usable_start(run: &mut Run, problem: &Problem, system: Option<&Sys
     let length = Some(max_norm(&start)).filter(|&length| length > 0.0).unwrap_or(1.0);
     for (round, size) in (0..4).flat_map(|round| MOVES.map(|size| (round, size))) {
         let moved = |i: usize| {
-            let (lower, upper) = bounds.map_or((f64::NEG_INFINITY, f64::INFINITY), |(lower, upper)| (lower[i], upper[i]));
+            let (lower, upper) =
+                bounds.map_or((f64::NEG_INFINITY, f64::INFINITY), |(lower, upper)| (lower[i], upper[i]));
             let reach = (size * length).min((upper - lower) / 2.0);
             let inward = if upper - start[i] >= reach { reach } else { -reach };
             match round {

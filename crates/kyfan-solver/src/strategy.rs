@@ -26,7 +26,8 @@ pub(crate) struct Memory {
 }
 
 pub(crate) fn search(run: &mut Run, problem: &Problem, memory: &mut Memory) -> Flow {
-    let mut system = operator(problem).map(|operator| System::of_problem(problem, operator)).transpose()?.flatten();
+    let mut system =
+        operator(problem).map(|operator| System::of_problem(problem, operator)).transpose()?.flatten();
     if let Some(system) = &mut system {
         system.threads = run.threads.clone();
         if let Some(i) = (0..system.primal()).find(|&i| system.lower[i] > system.upper[i]) {
@@ -38,9 +39,8 @@ pub(crate) fn search(run: &mut Run, problem: &Problem, memory: &mut Memory) -> F
         memory.workspace.take_if(|workspace| !is_same || !workspace.suits(system));
     }
     let outcome = match run_stages(run, problem, system.as_ref(), memory) {
-        Err(Stop::Failed(Error::EmptySet(cause))) => {
-            prove_empty(run, problem).and_then(|()| Err(Error::Numerical(format!("a projection failed: {cause}")).into()))
-        }
+        Err(Stop::Failed(Error::EmptySet(cause))) => prove_empty(run, problem)
+            .and_then(|()| Err(Error::Numerical(format!("a projection failed: {cause}")).into())),
         outcome => outcome,
     };
     if let Some(system) = &system {
@@ -48,7 +48,8 @@ pub(crate) fn search(run: &mut Run, problem: &Problem, memory: &mut Memory) -> F
     }
     let is_solved = matches!(outcome, Err(Stop::Ended(Status::Solved)));
     let has_multipliers = system.as_ref().is_some_and(|system| system.len() > system.dim());
-    memory.solution = run.best.as_ref().filter(|_| is_solved && has_multipliers).map_or(Vec::new(), |best| best.z.clone());
+    memory.solution =
+        run.best.as_ref().filter(|_| is_solved && has_multipliers).map_or(Vec::new(), |best| best.z.clone());
     memory.system = system.filter(|_| memory.workspace.is_some());
     outcome
 }
@@ -76,7 +77,7 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
     let warm_up = match &jacobian {
         _ if !is_cheap || is_close => None,
         None if n > MOST_DIFFERENCED => Some(20_000),
-        None => Some(100 + 10 * n as u64),
+        None => Some(100 + 3 * n as u64),
         Some(_) if n <= SMALL => None,
         Some(jacobian) if matches!(jacobian.storage(), Storage::Dense(_)) => Some(30 + n as u64 / 4),
         Some(jacobian) => (!is_box || system.is_affine() || stored_entries(jacobian) > 20 * n).then_some(100),
@@ -87,7 +88,9 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
     let mut z = system.lift(&start);
     let has_multipliers = !is_box && memory.solution.len() == z.len() && start.iter().any(|&x| x != 0.0);
     if has_multipliers {
-        (n..z.len()).for_each(|i| z[i] = kyfan_core::vector::clamp(memory.solution[i], system.lower[i], system.upper[i]));
+        (n..z.len()).for_each(|i| {
+            z[i] = kyfan_core::vector::clamp(memory.solution[i], system.lower[i], system.upper[i])
+        });
     }
     let guess = if is_box || has_multipliers { Guess::Forces } else { Guess::Position };
     let is_warm = is_box || warm_up.is_some() || problem.start().iter().any(|&x| x != 0.0);
@@ -107,7 +110,9 @@ fn run_scaled(
     workspace: &mut Option<Workspace>,
     stage: impl FnOnce(&mut Scaled, &mut Run, &[f64]) -> Flow,
 ) -> Flow<Vec<f64>> {
-    let Some(prepared) = workspace.take().or_else(|| Workspace::new(system, z, run.threads.clone())) else { return Ok(z.to_vec()) };
+    let Some(prepared) = workspace.take().or_else(|| Workspace::new(system, z, run.threads.clone())) else {
+        return Ok(z.to_vec());
+    };
     let mut view = Scaled::new(system, prepared);
     let start = view.shrink(z);
     let outcome = match stage(&mut view, run, &start) {
@@ -115,7 +120,8 @@ fn run_scaled(
         outcome => view.offer_best(run).and(outcome),
     };
     view.settle_accounts(run);
-    let best: Vec<_> = view.best().map_or(start, |(z, _)| (0..z.len()).map(|i| view.clamp(i, z[i])).collect());
+    let best: Vec<_> =
+        view.best().map_or(start, |(z, _)| (0..z.len()).map(|i| view.clamp(i, z[i])).collect());
     let best = view.expand(&best).to_vec();
     // A nonlinear system is scaled anew for each stage, where the last one ended.
     *workspace = system.is_affine().then(|| view.into_workspace());
@@ -123,7 +129,13 @@ fn run_scaled(
 }
 
 /// The stages that solve a monotone system. `warm` says how to read an active set off `z`, if it has one.
-pub(crate) fn monotone_stages(run: &mut Run, system: &System, z: &[f64], warm: Option<Guess>, workspace: &mut Option<Workspace>) -> Flow {
+pub(crate) fn monotone_stages(
+    run: &mut Run,
+    system: &System,
+    z: &[f64],
+    warm: Option<Guess>,
+    workspace: &mut Option<Workspace>,
+) -> Flow {
     if system.is_affine() {
         if let Some(guess) = warm {
             let patience = if system.len() == system.dim() { 5 } else { 2 };
@@ -139,8 +151,18 @@ pub(crate) fn monotone_stages(run: &mut Run, system: &System, z: &[f64], warm: O
 }
 
 /// The stages for a system that is not monotone, or is very ill-conditioned.
-fn persistent_stages(run: &mut Run, system: &System, start: &[f64], workspace: &mut Option<Workspace>) -> Flow {
-    let best = |run: &Run| run.best.as_ref().filter(|best| best.z.len() == start.len()).map_or(start.to_vec(), |best| best.z.clone());
+fn persistent_stages(
+    run: &mut Run,
+    system: &System,
+    start: &[f64],
+    workspace: &mut Option<Workspace>,
+) -> Flow {
+    let best = |run: &Run| {
+        run.best
+            .as_ref()
+            .filter(|best| best.z.len() == start.len())
+            .map_or(start.to_vec(), |best| best.z.clone())
+    };
     if system.is_affine() {
         run_scaled(run, system, start, workspace, |view, run, z| {
             if view.linear.set_pivoting(true) { interior(view, run, z) } else { Ok(()) }
@@ -149,9 +171,13 @@ fn persistent_stages(run: &mut Run, system: &System, start: &[f64], workspace: &
         run_scaled(run, system, start, workspace, |view, run, _| complementary_pivoting(view, run))?;
     }
     let restarts = if system.len() <= SMALL { 60 } else { 12 };
-    run_scaled(run, system, start, workspace, |view, run, z| merit(view, run, z, Effort::Restarts(restarts)))?;
+    run_scaled(run, system, start, workspace, |view, run, z| {
+        merit(view, run, z, Effort::Restarts(restarts))
+    })?;
     if !system.is_affine() {
-        run_scaled(run, system, &best(run), workspace, |view, run, z| merit(view, run, z, Effort::Restarts(restarts / 4)))?;
+        run_scaled(run, system, &best(run), workspace, |view, run, z| {
+            merit(view, run, z, Effort::Restarts(restarts / 4))
+        })?;
     }
     Ok(())
 }

@@ -19,7 +19,11 @@ pub(crate) struct Threads {
 
 impl Threads {
     pub(crate) fn new(count: usize) -> Self {
-        let count = if count > 1 { count.min(std::thread::available_parallelism().map_or(1, usize::from)) } else { 1 };
+        let count = if count > 1 {
+            count.min(std::thread::available_parallelism().map_or(1, usize::from))
+        } else {
+            1
+        };
         Self { count, pool: Arc::default() }
     }
 
@@ -41,8 +45,14 @@ impl Threads {
     }
 
     /// Works on each part in a thread of its own, and returns the results in order.
-    pub(crate) fn map<T: Send, R: Send>(&self, parts: impl ExactSizeIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-        let Some(pool) = (parts.len() > 1).then(|| self.pool()).flatten() else { return parts.map(work).collect() };
+    pub(crate) fn map<T: Send, R: Send>(
+        &self,
+        parts: impl ExactSizeIterator<Item = T>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        let Some(pool) = (parts.len() > 1).then(|| self.pool()).flatten() else {
+            return parts.map(work).collect();
+        };
         let mut results: Vec<_> = (0..parts.len()).map(|_| None).collect();
         pool.in_place_scope(|scope| {
             let (mut jobs, work) = (parts.zip(&mut results), &work);
@@ -57,7 +67,11 @@ impl Threads {
 
     /// `out = matrix * x`.
     pub(crate) fn apply(&self, matrix: &Matrix, x: &[f64], out: &mut [f64]) {
-        let parts = if matches!(matrix.storage(), Storage::LowRank { .. }) { 1 } else { self.parts(stored_entries(matrix) / 8) };
+        let parts = if matches!(matrix.storage(), Storage::LowRank { .. }) {
+            1
+        } else {
+            self.parts(stored_entries(matrix) / 8)
+        };
         if parts == 1 {
             return matrix.apply(x, out);
         }

@@ -19,8 +19,12 @@ const MARGIN: f64 = 1e-9;
 
 /// Ends the solve as infeasible, if that can be proved.
 pub(crate) fn prove_empty(run: &mut Run, problem: &Problem) -> Flow {
-    let described = problem.set().bounds().is_none().then(|| problem.set().constraints(problem.space())).flatten();
-    let Some(weights) = described.map(|constraints| contradiction(run, &constraints)).transpose()?.flatten() else { return Ok(()) };
+    let described =
+        problem.set().bounds().is_none().then(|| problem.set().constraints(problem.space())).flatten();
+    let Some(weights) = described.map(|constraints| contradiction(run, &constraints)).transpose()?.flatten()
+    else {
+        return Ok(());
+    };
     run.farkas = Some(Farkas::Rows(weights));
     Err(Stop::Ended(Status::Infeasible))
 }
@@ -32,7 +36,8 @@ pub(crate) fn prove_no_solution(run: &mut Run, system: &System) -> Flow {
     let (offset, mut needs) = (system.offset(&zeros, &zeros, &jacobian), Constraints::new(n));
     let mut rows = vec![Vec::new(); n];
     if let kyfan_core::Storage::LowRank { base, left, right } = jacobian.storage() {
-        let inner: Vec<_> = (0..left.cols()).map(|_| needs.add_auxiliary(f64::NEG_INFINITY, f64::INFINITY)).collect();
+        let inner: Vec<_> =
+            (0..left.cols()).map(|_| needs.add_auxiliary(f64::NEG_INFINITY, f64::INFINITY)).collect();
         (0..n).for_each(|i| rows[i].extend(base.row(i).chain(left.row(i).map(|(k, a)| (inner[k], a)))));
         let right = right.transpose();
         rows.extend(inner.iter().enumerate().map(|(k, &own)| right.row(k).chain([(own, -1.0)]).collect()));
@@ -54,7 +59,8 @@ pub(crate) fn prove_no_solution(run: &mut Run, system: &System) -> Flow {
     if size == 0.0 {
         return Ok(());
     }
-    run.farkas = Some(Farkas::Direction(weights[..system.dim()].iter().map(|weight| 0.0 - weight / size).collect()));
+    run.farkas =
+        Some(Farkas::Direction(weights[..system.dim()].iter().map(|weight| 0.0 - weight / size).collect()));
     Err(Stop::Ended(Status::NoSolution))
 }
 
@@ -65,20 +71,29 @@ fn contradiction(run: &mut Run, constraints: &Constraints) -> Flow<Option<Vec<f6
     let rigid = || System::new(nothing.clone(), Space::euclidean(n), constraints);
     let (system, primal) = (rigid()?, constraints.variables());
     let (start, mut value) = (system.lift(&[]), vec![0.0; system.len()]);
-    let Some(jacobian) = (system.len() > primal && system.evaluate(&start, &mut value)).then(|| system.jacobian(&start)).flatten() else {
+    let Some(jacobian) = (system.len() > primal && system.evaluate(&start, &mut value))
+        .then(|| system.jacobian(&start))
+        .flatten()
+    else {
         return Ok(None);
     };
     // Measuring each violation in its row's own units keeps one large row from hiding the rest.
     let scaling = system.scaling(&jacobian, &system.offset(&start, &value, &jacobian));
-    let elastic = rigid()?.with_elasticity(scaling.units[primal..].iter().map(|unit| scaling.energy / (unit * unit)).collect());
-    let Some(least) = run.subproblem(1e-13, |inner| monotone_stages(inner, &elastic, &start, None, &mut None))? else { return Ok(None) };
+    let elastic = rigid()?
+        .with_elasticity(scaling.units[primal..].iter().map(|unit| scaling.energy / (unit * unit)).collect());
+    let Some(least) =
+        run.subproblem(1e-13, |inner| monotone_stages(inner, &elastic, &start, None, &mut None))?
+    else {
+        return Ok(None);
+    };
 
     let sizes: Vec<_> = least.z.iter().zip(&scaling.units).skip(primal).map(|(y, unit)| y / unit).collect();
     for noise in [0.0, 1e-12, 1e-9, 1e-6] {
         let mut z = least.z.clone();
         let cutoff = noise * max_norm(&sizes);
         z[primal..].iter_mut().zip(&sizes).filter(|pair| pair.1.abs() <= cutoff).for_each(|(y, _)| *y = 0.0);
-        if system.evaluate(&z, &mut value) && system.is_contradiction(&z, &mut value, &scaling, LEAK, MARGIN) {
+        if system.evaluate(&z, &mut value) && system.is_contradiction(&z, &mut value, &scaling, LEAK, MARGIN)
+        {
             let (linear, curved) = system.weights(&z, &value, |_, _| true);
             let weights = [linear, curved].concat();
             let size = max_norm(&weights);

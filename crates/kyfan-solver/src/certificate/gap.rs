@@ -1,7 +1,6 @@
 //! The gap function, by linear programming.
 
-
-use good_lp::{Expression, ProblemVariables, ResolutionError, Solution as _, SolverModel, variable};
+use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, variable};
 use kyfan_core::vector::max_norm;
 use kyfan_core::{Constraints, Error, Problem, Result, check_finite, check_len};
 
@@ -15,7 +14,10 @@ pub fn gap(problem: &Problem, x: &[f64]) -> Result<Option<f64>> {
     check_len("the point", problem.dim(), x.len())?;
     check_finite("the point", x)?;
     let problem = reduce(problem)?;
-    let polyhedron = problem.set().constraints(problem.space()).filter(|set| set.curved().is_empty() && problem.term().is_none());
+    let polyhedron = problem
+        .set()
+        .constraints(problem.space())
+        .filter(|set| set.curved().is_empty() && problem.term().is_none());
     let Some((operator, polyhedron)) = operator(&problem).zip(polyhedron) else { return Ok(None) };
     polyhedron.validate()?;
     let mut force = vec![0.0; x.len()];
@@ -28,7 +30,13 @@ pub fn gap(problem: &Problem, x: &[f64]) -> Result<Option<f64>> {
         return largest_gain(&polyhedron, &force, x);
     }
     let (lower, upper) = polyhedron.bounds();
-    let gain = |i: usize| if force[i] == 0.0 { 0.0 } else { force[i] * (x[i] - if force[i] > 0.0 { lower[i] } else { upper[i] }) };
+    let gain = |i: usize| {
+        if force[i] == 0.0 {
+            0.0
+        } else {
+            force[i] * (x[i] - if force[i] > 0.0 { lower[i] } else { upper[i] })
+        }
+    };
     Ok(Some((0..x.len()).map(gain).sum::<f64>()).filter(|gap| gap.is_finite()))
 }
 
@@ -37,14 +45,17 @@ fn largest_gain(polyhedron: &Constraints, force: &[f64], x: &[f64]) -> Result<Op
     let [length, strength] = [x, force].map(|v| Some(max_norm(v)).filter(|&size| size > 0.0).unwrap_or(1.0));
     let (at, (lower, upper)) = (|j: usize| x.get(j).copied().unwrap_or(0.0), polyhedron.bounds());
     let mut variables = ProblemVariables::new();
-    let moves: Vec<_> = (0..lower.len()).map(|j| variables.add(variable().min((lower[j] - at(j)) / length).max((upper[j] - at(j)) / length))).collect();
+    let moves: Vec<_> = (0..lower.len())
+        .map(|j| variables.add(variable().min((lower[j] - at(j)) / length).max((upper[j] - at(j)) / length)))
+        .collect();
     let cost: Expression = force.iter().zip(&moves).map(|(force, &d)| force / strength * d).sum();
     let mut program = variables.minimise(cost).using(good_lp::clarabel);
     let (rows, (row_lower, row_upper)) = (polyhedron.row_matrix()?, polyhedron.row_bounds());
     for i in 0..rows.rows() {
         let size = rows.row(i).fold(f64::MIN_POSITIVE.sqrt(), |size, (_, a)| size.max(a.abs()));
         let row: Expression = rows.row(i).map(|(j, a)| a / size * moves[j]).sum();
-        let [low, high] = [row_lower[i], row_upper[i]].map(|limit| (limit - rows.row(i).map(|(j, a)| a * at(j)).sum::<f64>()) / (size * length));
+        let [low, high] = [row_lower[i], row_upper[i]]
+            .map(|limit| (limit - rows.row(i).map(|(j, a)| a * at(j)).sum::<f64>()) / (size * length));
         if low == high {
             program.add_constraint(row.eq(low));
             continue;
@@ -55,9 +66,12 @@ fn largest_gain(polyhedron: &Constraints, force: &[f64], x: &[f64]) -> Result<Op
     match program.solve() {
         // good_lp calls an unbounded program optimal; only Clarabel's own status tells.
         Ok(found) if matches!(found.inner().status, clarabel::solver::SolverStatus::Solved) => {
-            Ok(Some(-length * force.iter().zip(&moves).map(|(force, &d)| force * found.value(d)).sum::<f64>()))
+            // The dual objective bounds the minimum from below, and so the gap from above.
+            Ok(Some((-length * strength * found.inner().obj_val_dual.min(found.inner().obj_val)).max(0.0)))
         }
-        Err(ResolutionError::Infeasible) => Err(Error::EmptySet("no point satisfies all the rows and bounds".into())),
+        Err(ResolutionError::Infeasible) => {
+            Err(Error::EmptySet("no point satisfies all the rows and bounds".into()))
+        }
         _ => Ok(None),
     }
 }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use kyfan_core::vector::{max_distance, max_norm};
-use kyfan_core::{Affine, Assessment, Problem, Result, Settings, Solution, Sparse, Status, check_finite, check_len};
+use kyfan_core::{
+    Affine, Assessment, Problem, Result, Settings, Solution, Sparse, Status, check_finite, check_len,
+};
 
 use super::prove_empty;
 use crate::newton::Guess;
@@ -31,13 +33,18 @@ pub fn verify(problem: &Problem, x: &[f64], settings: &Settings) -> Result<Solut
 }
 
 fn judge(run: &mut Run, problem: &Problem, x: &[f64]) -> Flow {
-    let system = operator(problem).map(|operator| System::of_problem(problem, operator)).transpose()?.flatten();
+    let system =
+        operator(problem).map(|operator| System::of_problem(problem, operator)).transpose()?.flatten();
     let Some(system) = system else { return run.offer_point(x).map(drop) };
     let has_jacobian = operator(problem).is_some_and(|operator| operator.jacobian(x).is_some());
     let outcome = if problem.set().projects_cheaply() && !has_jacobian {
         run.offer_point(x).map(drop)
     } else {
-        let mut z = if system.len() == x.len() { Some(x.to_vec()) } else { balancing_step(run, problem, &system, x)?.map(|step| step.z) };
+        let mut z = if system.len() == x.len() {
+            Some(x.to_vec())
+        } else {
+            balancing_step(run, problem, &system, x)?.map(|step| step.z)
+        };
         match &mut z {
             Some(z) => {
                 z[..x.len()].copy_from_slice(x);
@@ -62,18 +69,28 @@ fn force(run: &mut Run, problem: &Problem, x: &[f64]) -> Option<Vec<f64>> {
 /// The projection of `x - step * force`, with multipliers in the units of the force.
 fn project(run: &mut Run, system: &System, x: &[f64], force: &[f64], step: f64) -> Flow<Option<Candidate>> {
     let offset = force.iter().zip(x).map(|(force, x)| force - x / step).collect();
-    let Ok(pull) = Sparse::diagonal(&vec![1.0 / step; x.len()]).and_then(|spring| Affine::new(spring, offset)) else { return Ok(None) };
+    let Ok(pull) =
+        Sparse::diagonal(&vec![1.0 / step; x.len()]).and_then(|spring| Affine::new(spring, offset))
+    else {
+        return Ok(None);
+    };
     let projection = system.with_operator(Arc::new(pull));
-    run.subproblem(1e-11, |inner| monotone_stages(inner, &projection, &projection.lift(x), Some(Guess::Position), &mut None))
+    run.subproblem(1e-11, |inner| {
+        monotone_stages(inner, &projection, &projection.lift(x), Some(Guess::Position), &mut None)
+    })
 }
 
 /// A projected step about as long as `x`, so that neither it nor `x` drowns the other.
 fn balancing_step(run: &mut Run, problem: &Problem, system: &System, x: &[f64]) -> Flow<Option<Candidate>> {
     let Some(force) = force(run, problem, x) else { return Ok(None) };
     let mut linear_part = vec![0.0; x.len()];
-    let slope = operator(problem).and_then(|operator| operator.jacobian(x)).filter(|j| (j.rows(), j.cols()) == (x.len(), x.len()));
+    let slope = operator(problem)
+        .and_then(|operator| operator.jacobian(x))
+        .filter(|j| (j.rows(), j.cols()) == (x.len(), x.len()));
     slope.inspect(|jacobian| jacobian.apply(x, &mut linear_part));
-    let step = Some(max_norm(x) / (max_norm(&force) + max_norm(&linear_part))).filter(|step| step.is_normal()).unwrap_or(1.0);
+    let step = Some(max_norm(x) / (max_norm(&force) + max_norm(&linear_part)))
+        .filter(|step| step.is_normal())
+        .unwrap_or(1.0);
     project(run, system, x, &force, step)
 }
 
@@ -85,19 +102,22 @@ pub(crate) fn complete(run: &mut Run, problem: &Problem, system: &System, outcom
         Err(Stop::Ended(status)) => *status,
         Err(Stop::Failed(_)) => return Ok(()),
     };
-    let is_wanted = system.constraint_count() > 0 && !matches!(status, Status::Infeasible | Status::Cancelled | Status::TimeLimit);
+    let is_wanted = system.constraint_count() > 0
+        && !matches!(status, Status::Infeasible | Status::Cancelled | Status::TimeLimit);
     let Some(mut best) = run.best.take_if(|_| is_wanted) else { return Ok(()) };
     let x = best.z[..problem.dim()].to_vec();
     // Running out of time here must not take back what has been found.
     if best.multipliers.is_none() {
-        best.multipliers = balancing_step(run, problem, system, &x).ok().flatten().and_then(|step| step.multipliers);
+        best.multipliers =
+            balancing_step(run, problem, system, &x).ok().flatten().and_then(|step| step.multipliers);
     } else if status != Status::Solved
         && !problem.set().projects_cheaply()
         && let Some(force) = force(run, problem, &x)
         && let Ok(Some(projected)) = project(run, system, &x, &force, 1.0)
     {
         let residual = max_distance(&x, &projected.z);
-        best.assessment = Assessment::new(residual, best.assessment.relative_residual(), best.assessment.worst());
+        best.assessment =
+            Assessment::new(residual, best.assessment.relative_residual(), best.assessment.worst());
     }
     run.best = Some(best);
     Ok(())

@@ -61,7 +61,13 @@ fn scaled_size(iterate: &Iterate) -> f64 {
     iterate.x.iter().zip(&iterate.inverse_diagonal).map(|(x, inverse)| x * x / inverse).sum::<f64>().sqrt()
 }
 
-fn descend(run: &mut Run, system: &System, affine: &Affine, model: &mut Model, iterate: &mut Iterate) -> Flow<bool> {
+fn descend(
+    run: &mut Run,
+    system: &System,
+    affine: &Affine,
+    model: &mut Model,
+    iterate: &mut Iterate,
+) -> Flow<bool> {
     anchor(run, affine, iterate);
     let (mut sums, break_even) = (iterate.sums(), model.break_even());
     let first = sums.energy.sqrt();
@@ -113,7 +119,8 @@ fn descend(run: &mut Run, system: &System, affine: &Affine, model: &mut Model, i
                 return Ok(false);
             }
             let (done, left) = ((first / least).ln(), (estimate / tolerance).ln());
-            if step >= break_even && (step >= 4 * break_even || step as f64 * left > break_even as f64 * done) {
+            if step >= break_even && (step >= 4 * break_even || step as f64 * left > break_even as f64 * done)
+            {
                 break;
             }
             reviewed = least;

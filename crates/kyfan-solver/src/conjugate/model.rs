@@ -16,11 +16,16 @@ pub(super) struct Model<'a> {
 
 fn looks_symmetric(matrix: &Matrix, diagonal: &[f64]) -> bool {
     let n = diagonal.len();
-    let sample = |count: usize| (0..count).map(move |k| ((2.0 * jitter(k, 0).abs() - 1.0) * n as f64) as usize);
+    let sample =
+        |count: usize| (0..count).map(move |k| ((2.0 * jitter(k, 0).abs() - 1.0) * n as f64) as usize);
     let agree = |i: usize, j: usize, a: f64, b: f64| (a - b).powi(2) <= 1e-16 * diagonal[i] * diagonal[j];
-    let is_mirrored = |sparse: &kyfan_core::Sparse| sample(64).all(|i| sparse.row(i).take(64).all(|(j, a)| agree(i, j, a, sparse.get(j, i))));
+    let is_mirrored = |sparse: &kyfan_core::Sparse| {
+        sample(64).all(|i| sparse.row(i).take(64).all(|(j, a)| agree(i, j, a, sparse.get(j, i))))
+    };
     match matrix.storage() {
-        Storage::Dense(values) => sample(2).all(|i| (0..n).all(|j| agree(i, j, values[i * n + j], values[j * n + i]))),
+        Storage::Dense(values) => {
+            sample(2).all(|i| (0..n).all(|j| agree(i, j, values[i * n + j], values[j * n + i])))
+        }
         Storage::Sparse(sparse) => is_mirrored(sparse),
         Storage::LowRank { base, left, right } => is_mirrored(base) && left == right,
         _ => false,
@@ -48,7 +53,9 @@ impl<'a> Model<'a> {
         match self.matrix.storage() {
             Storage::Sparse(sparse) => {
                 // A band factorises in n width^2; otherwise assume the fill of a planar grid.
-                let ends = |i: usize| sparse.row(i).take(1).chain(sparse.row(i).next_back()).map(move |(j, _)| i.abs_diff(j));
+                let ends = |i: usize| {
+                    sparse.row(i).take(1).chain(sparse.row(i).next_back()).map(move |(j, _)| i.abs_diff(j))
+                };
                 let width = (0..n).step_by(1 + n / 1000).flat_map(ends).max().unwrap_or(0);
                 (200 + 10 * n.isqrt()).min(100 + 5 * width * width)
             }
@@ -76,7 +83,9 @@ impl<'a> Model<'a> {
                 columns.iter().for_each(|&(j, factor)| add_scaled(out, factor, &values[j * n..][..n]));
             }
             (Storage::Dense(values), false) if columns.len() < n / 64 => {
-                columns.iter().for_each(|&(j, factor)| out.iter_mut().zip(values[j..].iter().step_by(n)).for_each(|(out, a)| *out += factor * a));
+                columns.iter().for_each(|&(j, factor)| {
+                    out.iter_mut().zip(values[j..].iter().step_by(n)).for_each(|(out, a)| *out += factor * a)
+                });
             }
             _ => {
                 let (mut factors, mut product) = (vec![0.0; n], vec![0.0; n]);

@@ -59,20 +59,30 @@ impl Iterate<'_> {
     pub(super) fn sums(&self) -> Sums {
         let (n, len) = (self.x.len(), self.part_len());
         let parts = self.threads.map((0..n).step_by(len), |first| {
-            let inputs = [&*self.x, &self.force, self.lower, self.upper, &self.inverse_diagonal, &self.response].map(|v| &v[first..n.min(first + len)]);
+            let inputs =
+                [&*self.x, &self.force, self.lower, self.upper, &self.inverse_diagonal, &self.response]
+                    .map(|v| &v[first..n.min(first + len)]);
             let [mut energy, mut overlap, mut largest] = [[0.0; WIDTH]; 3];
             vectorized(
                 #[inline(always)]
                 || {
-                    for_each_lane(inputs, #[inline(always)] |[x, force, lower, upper, inverse, response], k| {
-                        let force = if is_held(x, force, lower, upper) { 0.0 } else { force };
-                        energy[k] += force * inverse * force;
-                        overlap[k] += force * inverse * response;
-                        largest[k] = if force.abs() > largest[k] { force.abs() } else { largest[k] };
-                    });
+                    for_each_lane(
+                        inputs,
+                        #[inline(always)]
+                        |[x, force, lower, upper, inverse, response], k| {
+                            let force = if is_held(x, force, lower, upper) { 0.0 } else { force };
+                            energy[k] += force * inverse * force;
+                            overlap[k] += force * inverse * response;
+                            largest[k] = if force.abs() > largest[k] { force.abs() } else { largest[k] };
+                        },
+                    );
                 },
             );
-            Sums { energy: total(energy), overlap: total(overlap), largest_force: largest.into_iter().fold(0.0, f64::max) }
+            Sums {
+                energy: total(energy),
+                overlap: total(overlap),
+                largest_force: largest.into_iter().fold(0.0, f64::max),
+            }
         });
         parts.into_iter().fold(Sums::default(), |all, part| Sums {
             energy: all.energy + part.energy,
@@ -88,13 +98,15 @@ impl Iterate<'_> {
         let slopes = self.threads.map(self.direction.chunks_mut(len).enumerate(), |(k, direction)| {
             let mut slope = 0.0;
             for (s, direction) in direction.chunks_mut(32 * STRETCH).enumerate() {
-                let [x, force, lower, upper, inverse] = inputs.map(|v| &v[k * len + s * 32 * STRETCH..][..direction.len()]);
+                let [x, force, lower, upper, inverse] =
+                    inputs.map(|v| &v[k * len + s * 32 * STRETCH..][..direction.len()]);
                 vectorized(
                     #[inline(always)]
                     || {
                         for i in 0..direction.len() {
                             let turned = memory * direction[i] - inverse[i] * force[i];
-                            direction[i] = if is_held(x[i], force[i], lower[i], upper[i]) { 0.0 } else { turned };
+                            direction[i] =
+                                if is_held(x[i], force[i], lower[i], upper[i]) { 0.0 } else { turned };
                         }
                     },
                 );
@@ -108,7 +120,10 @@ impl Iterate<'_> {
     pub(super) fn curvature(&self) -> f64 {
         let len = self.part_len();
         let parts = self.direction.chunks(len).zip(self.response.chunks(len));
-        self.threads.map(parts, |(direction, response)| kyfan_core::vector::dot(direction, response)).into_iter().sum()
+        self.threads
+            .map(parts, |(direction, response)| kyfan_core::vector::dot(direction, response))
+            .into_iter()
+            .sum()
     }
 
     /// Moves `length` along the direction, and returns the corrections that the bounds forced. The

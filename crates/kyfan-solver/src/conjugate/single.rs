@@ -42,9 +42,13 @@ impl Single {
         let parts = threads.parts(n * n / 16);
         let edge = |k: usize| {
             let share = k as f64 / parts as f64;
-            ((n as f64 * if is_symmetric { share.sqrt() } else { share }) as usize).next_multiple_of(ROWS).min(n.next_multiple_of(ROWS))
+            ((n as f64 * if is_symmetric { share.sqrt() } else { share }) as usize)
+                .next_multiple_of(ROWS)
+                .min(n.next_multiple_of(ROWS))
         };
-        let bands = threads.map((0..parts).map(|k| edge(k)..edge(k + 1)), |rows| Band::new(values, &inverse_roots, is_symmetric, rows));
+        let bands = threads.map((0..parts).map(|k| edge(k)..edge(k + 1)), |rows| {
+            Band::new(values, &inverse_roots, is_symmetric, rows)
+        });
         Self { is_symmetric, roots, bands, input: vec![Lanes::default(); n.div_ceil(WIDTH)] }
     }
 
@@ -59,7 +63,11 @@ impl Single {
         let (input, is_symmetric) = (&self.input, self.is_symmetric);
         threads.map(self.bands.iter_mut(), |band| {
             band.sums.fill(Lanes::default());
-            if is_symmetric { band.multiply::<true>(input, x.len()) } else { band.multiply::<false>(input, x.len()) }
+            if is_symmetric {
+                band.multiply::<true>(input, x.len())
+            } else {
+                band.multiply::<false>(input, x.len())
+            }
         });
         for band in &self.bands {
             for (out, sums) in out.chunks_mut(WIDTH).zip(&band.sums) {
@@ -87,7 +95,10 @@ impl Band {
                             let entry = (a * root * inverse_roots[i]) as f32;
                             if entry.abs() < NEGLIGIBLE { 0.0 } else { entry }
                         };
-                        let ((row, row_rest), (roots, roots_rest)) = (values[i * n..][..kept].as_chunks::<WIDTH>(), inverse_roots[..kept].as_chunks::<WIDTH>());
+                        let ((row, row_rest), (roots, roots_rest)) = (
+                            values[i * n..][..kept].as_chunks::<WIDTH>(),
+                            inverse_roots[..kept].as_chunks::<WIDTH>(),
+                        );
                         for ((tile, row), roots) in tiles.iter_mut().zip(row).zip(roots) {
                             let mut lanes = [0.0; WIDTH];
                             for k in 0..WIDTH {
@@ -126,15 +137,19 @@ impl Band {
                         if SYMMETRIC {
                             let mut mirrored = sums.0;
                             for k in 0..WIDTH {
-                                mirrored[k] += (tile[0].0[k] * own[0] + tile[1].0[k] * own[1]) + (tile[2].0[k] * own[2] + tile[3].0[k] * own[3]);
+                                mirrored[k] += (tile[0].0[k] * own[0] + tile[1].0[k] * own[1])
+                                    + (tile[2].0[k] * own[2] + tile[3].0[k] * own[3]);
                             }
                             sums.0 = mirrored;
                         }
                     }
                     // Without this barrier the vectoriser pairs up the rows instead of the lanes.
                     for (r, lanes) in std::hint::black_box(lanes).iter().enumerate() {
-                        let quarters: [f32; 4] = std::array::from_fn(|k| (lanes[k] + lanes[k + 8]) + (lanes[k + 4] + lanes[k + 12]));
-                        self.sums[first / WIDTH].0[first % WIDTH + r] += (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]);
+                        let quarters: [f32; 4] = std::array::from_fn(|k| {
+                            (lanes[k] + lanes[k + 8]) + (lanes[k + 4] + lanes[k + 12])
+                        });
+                        self.sums[first / WIDTH].0[first % WIDTH + r] +=
+                            (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]);
                     }
                 }
             },
@@ -151,7 +166,9 @@ mod tests {
 
     #[test]
     fn products_match_double_precision_to_six_digits() {
-        for (n, is_symmetric, threads) in [(1, true, 1), (17, true, 1), (64, false, 1), (83, false, 1), (2101, true, 2)] {
+        for (n, is_symmetric, threads) in
+            [(1, true, 1), (17, true, 1), (64, false, 1), (83, false, 1), (2101, true, 2)]
+        {
             let entry = |i: usize, j: usize| match (i == j, is_symmetric) {
                 (true, _) => 50.0 + i as f64,
                 (false, true) => jitter(i * j + i + j, 1),

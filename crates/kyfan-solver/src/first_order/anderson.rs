@@ -4,6 +4,8 @@ use kyfan_core::vector::{add_scaled, dot, map_pairs};
 
 /// Added to the unit diagonal of the normal equations.
 const RIDGE: f64 = 1e-12;
+/// The history is dropped when a squared residual is this many times what the fit predicted.
+const SURPRISE: f64 = 100.0;
 
 pub(crate) struct Anderson {
     memory: usize,
@@ -17,6 +19,7 @@ pub(crate) struct Anderson {
     last_residual: Vec<f64>,
     last_image: Vec<f64>,
     last_prediction: f64,
+    was_fitted: bool,
     cholesky: Vec<f64>,
     weights: Vec<f64>,
 }
@@ -34,6 +37,7 @@ impl Anderson {
             last_residual: vec![0.0; dim],
             last_image: vec![0.0; dim],
             last_prediction: f64::INFINITY,
+            was_fitted: false,
             cholesky: vec![0.0; memory * memory],
             weights: vec![0.0; memory],
         }
@@ -42,15 +46,23 @@ impl Anderson {
     /// Moves `v`, whose residual is `residual`, to the next point to evaluate.
     pub(crate) fn advance(&mut self, v: &mut [f64], residual: &[f64]) {
         add_scaled(v, 1.0, residual);
-        let used = self.remember(v, residual);
         let size = dot(residual, residual);
+        // Differences taken across a kink or a bend mislead the fit for as long as they are held.
+        if self.was_fitted && size > SURPRISE * self.last_prediction {
+            self.count = Some(0);
+        }
+        let used = self.remember(v, residual);
         let prediction = size - self.fit(used);
         // On a rotation the fit gains nothing at every other step and would return to a known
         // point. The plain step widens the subspace instead.
-        let stagnates = (prediction - self.last_prediction).abs() <= 1e-3 * self.last_prediction;
+        let stagnates = (prediction - self.last_prediction).abs() <= 1e-4 * self.last_prediction;
         self.last_prediction = if stagnates && used > 0 { 0.0 } else { prediction };
-        if used > 0 && !stagnates {
-            self.image_changes.iter().zip(&self.weights[..used]).for_each(|(change, weight)| add_scaled(v, -weight, change));
+        self.was_fitted = used > 0 && !stagnates;
+        if self.was_fitted {
+            self.image_changes
+                .iter()
+                .zip(&self.weights[..used])
+                .for_each(|(change, weight)| add_scaled(v, -weight, change));
         }
     }
 
@@ -69,7 +81,11 @@ impl Anderson {
                 let product = dot(&self.residual_changes[k], &self.residual_changes[slot]);
                 (self.gram[k * self.memory + slot], self.gram[slot * self.memory + k]) = (product, product);
                 // The residual moved by the newest difference, so the older overlaps need no pass of their own.
-                self.overlaps[k] = if k == slot { dot(&self.residual_changes[k], residual) } else { self.overlaps[k] + product };
+                self.overlaps[k] = if k == slot {
+                    dot(&self.residual_changes[k], residual)
+                } else {
+                    self.overlaps[k] + product
+                };
             }
         }
         self.count = Some(self.count.map_or(0, |count| count + 1));

@@ -30,7 +30,11 @@ impl Maps {
         if kind == Kind::Forward && has_operator {
             oracle.backward(step, v, &mut self.x)?;
             oracle.gradient(&self.x, &mut self.residual)?;
-            self.residual.iter_mut().zip(&self.x).zip(v).for_each(|((out, x), v)| *out = (x - v) - step * *out);
+            self.residual
+                .iter_mut()
+                .zip(&self.x)
+                .zip(v)
+                .for_each(|((out, x), v)| *out = (x - v) - step * *out);
             return Ok(());
         }
         oracle.backward(0.0, v, &mut self.x)?;
@@ -54,23 +58,35 @@ impl Maps {
         oracle.gradient(x, &mut self.residual)?;
         let (force, space) = (norm(&self.residual), oracle.problem().space().clone());
         let spread = force / (x.len() as f64).sqrt();
-        let length = Some(norm(x)).filter(|&length| length > 0.0).unwrap_or(if round == 0 { 1.0 } else { self.step * force });
+        let length = Some(norm(x)).filter(|&length| length > 0.0).unwrap_or(if round == 0 {
+            1.0
+        } else {
+            self.step * force
+        });
         let mut reach = 1e-3 * length / force;
         for _ in 0..8 {
             // The force alone may lie along a flat direction, so the probe is shaken.
-            self.scratch.iter_mut().enumerate().for_each(|(i, v)| *v = x[i] - reach * (self.residual[i] + spread * jitter(i, round)));
-            let probed = oracle.backward(0.0, &self.scratch, &mut self.x).and_then(|()| oracle.gradient(&self.x, &mut self.scratch));
+            self.scratch
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, v)| *v = x[i] - reach * (self.residual[i] + spread * jitter(i, round)));
+            let probed = oracle
+                .backward(0.0, &self.scratch, &mut self.x)
+                .and_then(|()| oracle.gradient(&self.x, &mut self.scratch));
             if probed.is_err() {
                 reach *= 1e-3;
                 continue;
             }
-            let (moved, change) = (space.distance_squared(x, &self.x).sqrt(), space.distance_squared(&self.residual, &self.scratch).sqrt());
+            let (moved, change) = (
+                space.distance_squared(x, &self.x).sqrt(),
+                space.distance_squared(&self.residual, &self.scratch).sqrt(),
+            );
             let share = change / space.norm(&self.residual);
             if share > 1e-11 && (moved / change).is_normal() {
                 self.step = moved / change;
                 // A probe far longer than the step that it suggests has not seen the slope at x.
                 if reach < 1e3 * self.step || max_norm(x) > 0.0 {
-                    return Ok(());
+                    return self.steepen(oracle, x, moved);
                 }
                 reach = 1e-2 * self.step;
             } else {
@@ -80,6 +96,22 @@ impl Maps {
                 }
                 reach *= 1e4;
             }
+        }
+        Ok(())
+    }
+
+    /// Probes once more, along the last response, which leans towards the steepest direction.
+    /// `residual` holds `F(x)`, and `scratch` holds `F` at the last probe.
+    fn steepen(&mut self, oracle: &mut dyn Oracle, x: &[f64], reach: f64) -> Result<()> {
+        let space = oracle.problem().space().clone();
+        let factor = reach / space.distance_squared(&self.residual, &self.scratch).sqrt();
+        self.scratch.iter_mut().enumerate().for_each(|(i, v)| *v = x[i] + factor * (*v - self.residual[i]));
+        oracle.backward(0.0, &self.scratch, &mut self.x)?;
+        if oracle.gradient(&self.x, &mut self.scratch).is_ok() {
+            let step = (space.distance_squared(x, &self.x)
+                / space.distance_squared(&self.residual, &self.scratch))
+            .sqrt();
+            self.step = if step.is_normal() { self.step.min(step) } else { self.step };
         }
         Ok(())
     }

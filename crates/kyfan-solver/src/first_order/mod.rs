@@ -50,12 +50,40 @@ fn defined<T>(result: kyfan_core::Result<T>) -> Flow<Option<T>> {
 
 /// Improves `x`, at which `F` is defined.
 pub(crate) fn iterate(run: &mut Run, judge: Option<&System>, x: &mut Vec<f64>, budget: Budget) -> Flow {
-    let last_evaluation = if let Budget::Evaluations(more) = budget { run.evaluations() + more } else { u64::MAX };
-    let mut search = Search { judge, maps: Maps::new(x.len()), last_evaluation, margin: 1.0, first_force: None, is_undefined: false };
+    let last_evaluation =
+        if let Budget::Evaluations(more) = budget { run.evaluations() + more } else { u64::MAX };
+    let mut search = Search {
+        judge,
+        maps: Maps::new(x.len()),
+        last_evaluation,
+        margin: 1.0,
+        first_force: None,
+        is_undefined: false,
+    };
     match search.alternate(run, x) {
         Err(Stop::Ended(Status::Solved)) => Err(Stop::Ended(Status::Solved)),
-        Err(Stop::Ended(Status::Diverged)) | Ok(()) if matches!(budget, Budget::Evaluations(_)) => search.offer(run, x).map(drop),
+        Err(Stop::Ended(Status::Diverged)) | Ok(()) if matches!(budget, Budget::Evaluations(_)) => {
+            search.offer(run, x).map(drop)
+        }
+        Ok(()) => search.offer(run, x).and_then(|_| explain_stall(run, x)),
         outcome => search.offer(run, x).and(outcome),
+    }
+}
+
+/// Turns a stall into a numerical error if `F` is undefined at `x`, or right beside it where its force leads.
+fn explain_stall(run: &mut Run, x: &[f64]) -> Flow {
+    let oracle = run.oracle()?;
+    let [mut force, mut moved, mut beside] = [(); 3].map(|()| vec![0.0; x.len()]);
+    let probe = oracle.gradient(x, &mut force).and_then(|()| {
+        let step =
+            Some(1e-3 * max_norm(x) / max_norm(&force)).filter(|step| step.is_normal()).unwrap_or(1e-9);
+        kyfan_core::vector::map_pairs(&mut moved, x, &force, |x, force| x - step * force);
+        oracle.backward(step, &moved, &mut beside)?;
+        oracle.gradient(&beside, &mut force)
+    });
+    match probe {
+        Err(error @ Error::Undefined { .. }) => Err(Error::Numerical(error.to_string()).into()),
+        _ => Ok(()),
     }
 }
 
@@ -94,6 +122,15 @@ impl Search<'_> {
             self.maps.step *= shortening * if kind == Kind::Forward { 1.0 } else { 0.6 };
             let mut found = self.accelerate(run, kind, &from, best, rejections)?;
             let mut residual = measure(&mut self.maps, run, &found)?;
+            if std::env::var_os("KT").is_some() {
+                eprintln!(
+                    "round ev {} fwd {} step {:.1e} res {residual:.1e} rec {record:.1e} x {:.1e}",
+                    run.evaluations(),
+                    kind == Kind::Forward,
+                    self.maps.step,
+                    max_norm(&found)
+                );
+            }
             shortening = if self.is_undefined && residual > 0.5 * record { 0.1 * shortening } else { 1.0 };
             if residual > 0.5 * record && run.evaluations() < self.last_evaluation {
                 kind = if kind == Kind::Forward { Kind::Extragradient } else { Kind::Forward };
@@ -107,10 +144,14 @@ impl Search<'_> {
                     (*best, record, last_success, rejections) = (found, residual, run.evaluations(), 1);
                 }
             } else if residual < record {
-                (*best, record, last_success, rejections, backbone) = (found, residual, run.evaluations(), 0, None);
+                (*best, record, last_success, rejections, backbone) =
+                    (found, residual, run.evaluations(), 0, None);
             }
             let idle = run.evaluations() - last_success;
-            if run.evaluations() >= self.last_evaluation || idle > 10_000.max(5 * (last_success - began)) || rejections > 30 {
+            if run.evaluations() >= self.last_evaluation
+                || idle > 10_000.max(5 * (last_success - began))
+                || rejections > 30
+            {
                 break;
             }
         }
@@ -118,14 +159,25 @@ impl Search<'_> {
     }
 
     /// Takes `steps` more steps of isec, and returns its answer.
-    fn fall_back(&mut self, run: &mut Run, backbone: &mut Option<Box<dyn State>>, from: &[f64], steps: u64, horizon: f64) -> Flow<Vec<f64>> {
+    fn fall_back(
+        &mut self,
+        run: &mut Run,
+        backbone: &mut Option<Box<dyn State>>,
+        from: &[f64],
+        steps: u64,
+        horizon: f64,
+    ) -> Flow<Vec<f64>> {
         if backbone.is_none() {
             let isec = NamedMethod::new("isec", &[("step", self.maps.step)])?;
             *backbone = defined(isec.start(run.oracle()?, from))?;
         }
         let Some(state) = backbone else { return Ok(from.to_vec()) };
-        for _ in 0..steps.min((self.last_evaluation - run.evaluations().min(self.last_evaluation)).div_ceil(2)) {
-            run.tick(run.best.as_ref().map_or(f64::INFINITY, |best| best.assessment.measure(run.tolerance())))?;
+        for _ in
+            0..steps.min((self.last_evaluation - run.evaluations().min(self.last_evaluation)).div_ceil(2))
+        {
+            run.tick(
+                run.best.as_ref().map_or(f64::INFINITY, |best| best.assessment.measure(run.tolerance())),
+            )?;
             if defined(state.step(run.oracle()?))?.is_none() {
                 *backbone = None;
                 return Ok(from.to_vec());
@@ -139,12 +191,26 @@ impl Search<'_> {
 
     /// Takes Anderson steps from `from` until they stop paying, and returns the best point among
     /// them. If the solve is interrupted meanwhile, that point goes to `rescued`.
-    fn accelerate(&mut self, run: &mut Run, kind: Kind, from: &[f64], rescued: &mut Vec<f64>, rejections: u32) -> Flow<Vec<f64>> {
+    fn accelerate(
+        &mut self,
+        run: &mut Run,
+        kind: Kind,
+        from: &[f64],
+        rescued: &mut Vec<f64>,
+        rejections: u32,
+    ) -> Flow<Vec<f64>> {
         let n = from.len();
         let memory = (if rejections == 0 { 10 } else { 30 }).min(HISTORY / (2 * n + 1)).clamp(1, n + 1);
         let (mut anderson, mut best) = (Anderson::new(n, memory), from.to_vec());
         let entry = defined(maps::entry(run.oracle()?, &mut self.maps, kind, from))?;
         let Some(mut v) = entry else { return Ok(best) };
+        // Scaling the whole point is a direction that residuals are slow to reach (Hegedus' trick).
+        if self.first_force.is_some() {
+            let mut shrunk: Vec<_> = v.iter().map(|v| 0.9 * v).collect();
+            if defined(self.maps.evaluate(run.oracle()?, kind, &shrunk))?.is_some() {
+                anderson.advance(&mut shrunk, &self.maps.residual);
+            }
+        }
         let (mut least, mut milestone, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
         while idle < 10 + 3 * memory && run.evaluations() < self.last_evaluation {
             self.is_undefined = defined(self.maps.evaluate(run.oracle()?, kind, &v))?.is_none();
@@ -181,12 +247,15 @@ impl Search<'_> {
         let (estimate, tolerance) = match run.tolerance() {
             Tolerance::Absolute(tolerance) => (force, tolerance),
             // Aiming lower than asked leaves the point itself accurate, and not only its residual.
-            relative => (if moved == 0.0 { 0.0 } else { moved / max_norm(&self.maps.x) }, 0.1 * relative.value()),
+            relative => {
+                (if moved == 0.0 { 0.0 } else { moved / max_norm(&self.maps.x) }, 0.1 * relative.value())
+            }
         };
         run.tick(estimate)?;
         if estimate <= self.margin * tolerance {
             let measure = self.offer(run, &self.maps.x)?;
-            self.margin = (estimate / tolerance * (0.5 * run.tolerance().value() / measure).clamp(0.01, 0.5)).min(self.margin);
+            self.margin = (estimate / tolerance * (0.5 * run.tolerance().value() / measure).clamp(0.01, 0.5))
+                .min(self.margin);
         }
         run.offer_origin(self.judge, force / *self.first_force.get_or_insert(force))
     }

@@ -23,7 +23,8 @@ pub(super) struct DenseFactor {
 impl DenseFactor {
     pub(super) fn new(matrix: &Matrix) -> Self {
         let n = matrix.rows();
-        let expanded = if matches!(matrix.storage(), Storage::Dense(_)) { Vec::new() } else { matrix.to_dense() };
+        let expanded =
+            if matches!(matrix.storage(), Storage::Dense(_)) { Vec::new() } else { matrix.to_dense() };
         let mut factor = Self {
             matrix: matrix.clone(),
             expanded,
@@ -35,7 +36,10 @@ impl DenseFactor {
             scratch: MemBuffer::new(StackReq::EMPTY),
         };
         let values = entries(&factor.matrix, &factor.expanded);
-        let mirrored = |i: usize, j: usize| (values[i * n + j] - values[j * n + i]).abs() <= 1e-13 * (values[i * n + i] * values[j * n + j]).sqrt();
+        let mirrored = |i: usize, j: usize| {
+            (values[i * n + j] - values[j * n + i]).abs()
+                <= 1e-13 * (values[i * n + i] * values[j * n + j]).sqrt()
+        };
         factor.try_cholesky = (0..n).all(|i| (0..i).all(|j| mirrored(i, j)));
         factor
     }
@@ -47,7 +51,8 @@ impl DenseFactor {
         }
         let values = entries(&self.matrix, &self.expanded);
         for (c, &i) in self.free.iter().enumerate() {
-            let (row, column, first) = (&values[i * n..][..n], self.factors.col_as_slice_mut(c), if lower_only { c } else { 0 });
+            let (row, column, first) =
+                (&values[i * n..][..n], self.factors.col_as_slice_mut(c), if lower_only { c } else { 0 });
             if k == n {
                 column[first..].copy_from_slice(&row[first..]);
             } else {
@@ -69,7 +74,15 @@ impl DenseFactor {
         if self.try_cholesky {
             self.gather(shift, true);
             let stack = MemStack::new(&mut self.scratch);
-            if llt::factor::cholesky_in_place(self.factors.as_mut(), Default::default(), par, stack, Default::default()).is_ok() {
+            if llt::factor::cholesky_in_place(
+                self.factors.as_mut(),
+                Default::default(),
+                par,
+                stack,
+                Default::default(),
+            )
+            .is_ok()
+            {
                 return true;
             }
             self.try_cholesky = false;
@@ -78,7 +91,14 @@ impl DenseFactor {
         let [forward, inverse] = &mut self.exchanges;
         forward.resize(k, 0);
         inverse.resize(k, 0);
-        lu::factor::lu_in_place(self.factors.as_mut(), forward, inverse, par, MemStack::new(&mut self.scratch), Default::default());
+        lu::factor::lu_in_place(
+            self.factors.as_mut(),
+            forward,
+            inverse,
+            par,
+            MemStack::new(&mut self.scratch),
+            Default::default(),
+        );
         // A singular matrix is no error to faer; it shows in the pivots.
         (0..k).all(|i| self.factors[(i, i)].is_normal())
     }

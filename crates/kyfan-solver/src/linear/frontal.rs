@@ -6,7 +6,9 @@
 
 use faer::linalg::matmul::matmul;
 use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+};
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use kyfan_core::vector::vectorized;
 
@@ -39,18 +41,35 @@ pub(super) struct Frontal {
 impl Frontal {
     /// Orders the pattern; `None` if memory runs out.
     pub(super) fn analyze(pattern: &Mirrored) -> Option<Self> {
-        let params = CholeskySymbolicParams { supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL, ..Default::default() };
-        let symbolic = factorize_symbolic_cholesky(pattern.symbolic(), Side::Upper, SymmetricOrdering::Amd, params).ok()?;
-        let (SymbolicCholeskyRaw::Supernodal(tree), (order, position)) = (symbolic.raw(), symbolic.perm()?.arrays()) else { return None };
+        let params = CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+            ..Default::default()
+        };
+        let symbolic =
+            factorize_symbolic_cholesky(pattern.symbolic(), Side::Upper, SymmetricOrdering::Amd, params)
+                .ok()?;
+        let (SymbolicCholeskyRaw::Supernodal(tree), (order, position)) =
+            (symbolic.raw(), symbolic.perm()?.arrays())
+        else {
+            return None;
+        };
         let (mut fronts, mut owner, mut offset) = (Vec::new(), Vec::new(), 0);
         for (s, (&begin, &end)) in tree.supernode_begin().iter().zip(tree.supernode_end()).enumerate() {
             let variables: Vec<_> = (begin..end).chain(tree.supernode(s).pattern().iter().copied()).collect();
             let (own, size) = ((end - begin) as usize, variables.len());
             owner.resize(end as usize, s);
-            fronts.push(Front { own, variables, entries: Vec::new(), children: Vec::new(), places: Vec::new(), offset });
+            fronts.push(Front {
+                own,
+                variables,
+                entries: Vec::new(),
+                children: Vec::new(),
+                places: Vec::new(),
+                offset,
+            });
             offset += own * (2 * size - own);
         }
-        let place = |front: &Front, variable: u32| front.variables.partition_point(|&known| known < variable) as u32;
+        let place =
+            |front: &Front, variable: u32| front.variables.partition_point(|&known| known < variable) as u32;
         for (j, p) in (0..pattern.size()).flat_map(|j| pattern.column(j).map(move |p| (j, p))) {
             let (a, b) = (position[pattern.indices[p] as usize], position[j]);
             let front = &mut fronts[owner[a.min(b) as usize]];
@@ -70,7 +89,13 @@ impl Frontal {
     }
 
     /// Factorises values on the analysed pattern. `repair(variable, pivot)` may replace each pivot.
-    pub(super) fn factor(&mut self, above: &[f64], below: &[f64], par: Par, repair: impl Fn(usize, f64) -> f64) {
+    pub(super) fn factor(
+        &mut self,
+        above: &[f64],
+        below: &[f64],
+        par: Par,
+        repair: impl Fn(usize, f64) -> f64,
+    ) {
         let (mut updates, mut block) = (vec![Vec::new(); self.fronts.len()], Vec::new());
         for (s, front) in self.fronts.iter().enumerate() {
             let (own, size) = (front.own, front.variables.len());
@@ -81,13 +106,16 @@ impl Frontal {
                 block[column as usize * size + row as usize] = above[p as usize];
             }
             for &child in &front.children {
-                let (update, places): (Vec<f64>, _) = (std::mem::take(&mut updates[child]), &self.fronts[child].places);
+                let (update, places): (Vec<f64>, _) =
+                    (std::mem::take(&mut updates[child]), &self.fronts[child].places);
                 for (column, &place) in update.chunks_exact(places.len()).zip(places) {
                     let into = &mut block[place as usize * size..][..size];
                     column.iter().zip(places).for_each(|(entry, &row)| into[row as usize] += entry);
                 }
             }
-            eliminate(&mut block, size, own, par, |k, pivot| repair(self.order[front.variables[k] as usize] as usize, pivot));
+            eliminate(&mut block, size, own, par, |k, pivot| {
+                repair(self.order[front.variables[k] as usize] as usize, pivot)
+            });
             let (lower, upper) = self.factors[front.offset..].split_at_mut(own * size);
             lower.copy_from_slice(&block[..own * size]);
             updates[s].reserve_exact((size - own) * (size - own));
@@ -108,7 +136,9 @@ impl Frontal {
                     let size = front.variables.len();
                     local.clear();
                     local.extend(front.variables.iter().map(|&i| y[i as usize]));
-                    for (k, column) in self.factors[front.offset..].chunks_exact(size).take(front.own).enumerate() {
+                    for (k, column) in
+                        self.factors[front.offset..].chunks_exact(size).take(front.own).enumerate()
+                    {
                         let known = local[k];
                         subtract(&mut local[k + 1..], known, &column[k + 1..]);
                     }
@@ -116,7 +146,8 @@ impl Frontal {
                 }
                 for front in self.fronts.iter().rev() {
                     let (own, size, first) = (front.own, front.variables.len(), front.variables[0] as usize);
-                    let ((lower, upper), (head, later)) = (self.factors[front.offset..].split_at(own * size), y.split_at_mut(first + own));
+                    let ((lower, upper), (head, later)) =
+                        (self.factors[front.offset..].split_at(own * size), y.split_at_mut(first + own));
                     let head = &mut head[first..];
                     for (column, &i) in upper.chunks_exact(own).zip(&front.variables[own..]) {
                         subtract(head, later[i as usize - first - own], column);
@@ -170,9 +201,11 @@ fn eliminate(block: &mut [f64], size: usize, own: usize, par: Par, repair: impl 
             let (panel, rest) = block.split_at_mut(end * size);
             top.clear();
             rest.chunks_exact(size).for_each(|column| top.extend_from_slice(&column[first..end]));
-            let lower = MatRef::from_column_major_slice(&panel[first * size..], size, end - first).subrows(end, size - end);
+            let lower = MatRef::from_column_major_slice(&panel[first * size..], size, end - first)
+                .subrows(end, size - end);
             let upper = MatRef::from_column_major_slice(&top, end - first, size - end);
-            let rest = MatMut::from_column_major_slice_mut(rest, size, size - end).subrows_mut(end, size - end);
+            let rest =
+                MatMut::from_column_major_slice_mut(rest, size, size - end).subrows_mut(end, size - end);
             matmul(rest, Accum::Add, lower, upper, -1.0, if size - end > 256 { par } else { Par::Seq });
         }
     }

@@ -47,7 +47,8 @@ impl Gmres {
             };
             let mut column: Vec<f64> = known.iter().map(orthogonalize).collect();
             for (i, &(cos, sin)) in rotations.iter().enumerate() {
-                (column[i], column[i + 1]) = (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
+                (column[i], column[i + 1]) =
+                    (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
             }
             let rest = norm(fresh);
             let radius = column[k].hypot(rest);

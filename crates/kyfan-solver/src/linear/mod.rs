@@ -26,7 +26,9 @@ const PARALLEL_FROM: (usize, usize) = (800, 50_000);
 pub(crate) fn stored_entries(matrix: &Matrix) -> usize {
     match matrix.storage() {
         Storage::Sparse(sparse) => sparse.parts().2.len(),
-        Storage::LowRank { base, left, right } => [base, left, right].iter().map(|part| part.parts().2.len()).sum(),
+        Storage::LowRank { base, left, right } => {
+            [base, left, right].iter().map(|part| part.parts().2.len()).sum()
+        }
         _ => matrix.rows() * matrix.cols(),
     }
 }
@@ -97,7 +99,8 @@ impl Linear {
                     Some(Factor::Sparse(previous)) => Some(*previous),
                     _ => None,
                 };
-                SparseFactor::new(matrix, self.primal, previous).map(|factor| Factor::Sparse(Box::new(factor)))
+                SparseFactor::new(matrix, self.primal, previous)
+                    .map(|factor| Factor::Sparse(Box::new(factor)))
             };
             self.matrix = Some(matrix.clone());
         } else if self.is_current && self.free == free && self.shift == shift {
@@ -116,9 +119,9 @@ impl Linear {
                 let is_large = free.iter().filter(|&&free| free).count() >= PARALLEL_FROM.0;
                 self.threads.factorize(is_large, |par| factor.factor(free, shift, par))
             }
-            Some(Factor::Sparse(factor)) => {
-                self.threads.factorize(free.len() >= PARALLEL_FROM.1, |par| factor.factor(free, shift, pivoting, par))
-            }
+            Some(Factor::Sparse(factor)) => self
+                .threads
+                .factorize(free.len() >= PARALLEL_FROM.1, |par| factor.factor(free, shift, pivoting, par)),
             None => false,
         };
         self.is_current
@@ -127,7 +130,14 @@ impl Linear {
     /// Solves `(K + diag(shift)) out = rhs`, with `out` zero off the free set, and returns the
     /// residual as a share of `rhs`. The factorisation, whose shift may be larger, preconditions up
     /// to `steps` Krylov steps.
-    pub(crate) fn solve(&mut self, shift: &[f64], rhs: &[f64], out: &mut [f64], tolerance: f64, steps: usize) -> f64 {
+    pub(crate) fn solve(
+        &mut self,
+        shift: &[f64],
+        rhs: &[f64],
+        out: &mut [f64],
+        tolerance: f64,
+        steps: usize,
+    ) -> f64 {
         let (Some(matrix), Some(factor), true) = (&self.matrix, &mut self.factor, self.is_current) else {
             out.fill(0.0);
             return f64::INFINITY;
@@ -143,7 +153,10 @@ impl Linear {
             Factor::Dense(factor) => factor.solve(x),
             Factor::Sparse(factor) => factor.solve(x),
         };
-        out.iter_mut().zip(rhs).zip(free).for_each(|((out, &rhs), &free)| *out = if free { rhs } else { 0.0 });
+        out.iter_mut()
+            .zip(rhs)
+            .zip(free)
+            .for_each(|((out, &rhs), &free)| *out = if free { rhs } else { 0.0 });
         self.gmres.solve(multiply, precondition, out, tolerance, steps)
     }
 
@@ -182,9 +195,14 @@ mod tests {
 
     #[test]
     fn every_backend_recovers_a_planted_solution() {
-        for (n, skew, pivoting, rank) in
-            [(20, 0.0, false, 0), (20, 2.0, false, 2), (200, 0.0, false, 0), (200, 2.0, false, 0), (200, 2.0, true, 2), (200, 0.0, false, 2)]
-        {
+        for (n, skew, pivoting, rank) in [
+            (20, 0.0, false, 0),
+            (20, 2.0, false, 2),
+            (200, 0.0, false, 0),
+            (200, 2.0, false, 0),
+            (200, 2.0, true, 2),
+            (200, 0.0, false, 2),
+        ] {
             let tall: Vec<_> = (0..n / 2 * rank).map(|k| (k / rank, k % rank, jitter(k, 5))).collect();
             let tall = Sparse::from_triplets(n, rank, &tall).unwrap();
             let matrix = Matrix::low_rank(saddle(n, skew), tall.clone(), tall).unwrap();

@@ -39,9 +39,14 @@ impl Mirrored {
         for j in 0..rows.rows() {
             let (mut column, mut row) = (columns.row(j).peekable(), rows.row(j).peekable());
             loop {
-                let i = [column.peek(), row.peek()].into_iter().flatten().fold(j, |least, entry| least.min(entry.0));
+                let i = [column.peek(), row.peek()]
+                    .into_iter()
+                    .flatten()
+                    .fold(j, |least, entry| least.min(entry.0));
                 mirrored.indices.push(i as u32);
-                mirrored.above.push(column.next_if(|entry| entry.0 == i).map_or(0.0, |entry| sign(i) * entry.1));
+                mirrored
+                    .above
+                    .push(column.next_if(|entry| entry.0 == i).map_or(0.0, |entry| sign(i) * entry.1));
                 mirrored.below.push(row.next_if(|entry| entry.0 == i).map_or(0.0, |entry| sign(j) * entry.1));
                 if i == j {
                     break;

@@ -3,7 +3,9 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::cholesky::{LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{
+    LdltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+};
 use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_lu};
 use faer::sparse::{SparseColMat, SparseColMatRef, Triplet};
 use faer::{Conj, MatMut, Par, Side};
@@ -54,7 +56,9 @@ impl SparseFactor {
         let matrix = Mirrored::new(matrix, primal)?;
         let is_symmetric = matrix.is_symmetric();
         match previous {
-            Some(previous) if previous.matrix.starts == matrix.starts && previous.matrix.indices == matrix.indices => {
+            Some(previous)
+                if previous.matrix.starts == matrix.starts && previous.matrix.indices == matrix.indices =>
+            {
                 Some(Self { matrix, is_symmetric, ..previous })
             }
             _ => Some(Self {
@@ -80,7 +84,8 @@ impl SparseFactor {
         for j in 0..self.matrix.size() {
             let column = self.matrix.column(j);
             if any_fixed {
-                for p in column.clone().filter(|&p| is_fixed(j) || is_fixed(self.matrix.indices[p] as usize)) {
+                for p in column.clone().filter(|&p| is_fixed(j) || is_fixed(self.matrix.indices[p] as usize))
+                {
                     (self.above[p], self.below[p]) = (0.0, 0.0);
                 }
             }
@@ -111,9 +116,12 @@ impl SparseFactor {
     fn factor_ldlt(&mut self, par: Par) -> Option<()> {
         let pattern = self.matrix.symbolic();
         if self.ldlt.is_none() {
-            let symbolic = factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default()).ok()?;
+            let symbolic =
+                factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default())
+                    .ok()?;
             let needs = symbolic.factorize_numeric_ldlt_scratch::<f64>(par, Default::default());
-            let scratch = MemBuffer::try_new(needs.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
+            let scratch =
+                MemBuffer::try_new(needs.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
             let mut values = Vec::new();
             values.try_reserve_exact(symbolic.len_val()).ok()?;
             values.resize(symbolic.len_val(), 0.0);
@@ -126,7 +134,10 @@ impl SparseFactor {
             dynamic_regularization_delta: PIVOT_REPAIR.1,
         };
         let (matrix, stack) = (SparseColMatRef::new(pattern, &self.above), MemStack::new(scratch));
-        symbolic.factorize_numeric_ldlt(values, matrix, Side::Upper, repair, par, stack, Default::default()).ok().map(drop)
+        symbolic
+            .factorize_numeric_ldlt(values, matrix, Side::Upper, repair, par, stack, Default::default())
+            .ok()
+            .map(drop)
     }
 
     fn factor_lu(&mut self, par: Par) -> Option<()> {
@@ -141,25 +152,43 @@ impl SparseFactor {
         if self.lu.is_none() {
             let symbolic = factorize_symbolic_lu(matrix.symbolic(), Default::default()).ok()?;
             let needs = symbolic.factorize_numeric_lu_scratch::<f64>(par, Default::default());
-            let scratch = MemBuffer::try_new(needs.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
+            let scratch =
+                MemBuffer::try_new(needs.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
             self.lu = Some(Lu { symbolic, numeric: NumericLu::new(), scratch });
         }
         let Lu { symbolic, numeric, scratch } = self.lu.as_mut()?;
-        symbolic.factorize_numeric_lu(numeric, matrix.as_ref(), par, MemStack::new(scratch), Default::default()).ok().map(drop)
+        symbolic
+            .factorize_numeric_lu(numeric, matrix.as_ref(), par, MemStack::new(scratch), Default::default())
+            .ok()
+            .map(drop)
     }
 
     pub(super) fn solve(&mut self, x: &mut [f64]) {
         let (n, size) = (x.len(), self.padded.len());
         self.padded[n..].fill(0.0);
-        self.padded.iter_mut().zip(&*x).zip(&self.signs).for_each(|((padded, x), &sign)| *padded = f64::from(sign) * x);
+        self.padded
+            .iter_mut()
+            .zip(&*x)
+            .zip(&self.signs)
+            .for_each(|((padded, x), &sign)| *padded = f64::from(sign) * x);
         let rhs = MatMut::from_column_major_slice_mut(&mut self.padded, size, 1);
         match (self.kind, &mut self.ldlt, &mut self.frontal, &mut self.lu) {
             (Kind::Ldlt, Some(Ldlt { symbolic, values, scratch }), ..) => {
-                LdltRef::new(symbolic, values).solve_in_place_with_conj(Conj::No, rhs, Par::Seq, MemStack::new(scratch));
+                LdltRef::new(symbolic, values).solve_in_place_with_conj(
+                    Conj::No,
+                    rhs,
+                    Par::Seq,
+                    MemStack::new(scratch),
+                );
             }
             (Kind::Frontal, _, Some(frontal), _) => frontal.solve(&mut self.padded),
             (Kind::Lu, .., Some(Lu { symbolic, numeric, scratch })) => {
-                LuRef::new_unchecked(symbolic, numeric).solve_in_place_with_conj(Conj::No, rhs, Par::Seq, MemStack::new(scratch));
+                LuRef::new_unchecked(symbolic, numeric).solve_in_place_with_conj(
+                    Conj::No,
+                    rhs,
+                    Par::Seq,
+                    MemStack::new(scratch),
+                );
             }
             _ => unreachable!("only a factorisation that succeeded is solved with"),
         }

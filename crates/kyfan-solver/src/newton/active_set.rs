@@ -19,8 +19,14 @@ pub(crate) enum Guess {
 }
 
 /// Iterates from `start` until `patience` steps have failed to halve the error.
-pub(crate) fn active_set(view: &mut Scaled, run: &mut Run, start: &[f64], guess: Guess, patience: usize) -> Flow {
-    let blow_up = if patience > 2 { 1e6 } else { crate::tune("BU", 10.0) };
+pub(crate) fn active_set(
+    view: &mut Scaled,
+    run: &mut Run,
+    start: &[f64],
+    guess: Guess,
+    patience: usize,
+) -> Flow {
+    let blow_up = if patience > 2 { 1e6 } else { 10.0 };
     let (n, primal) = (view.len(), view.system.primal());
     let (mut z, mut value, mut step) = (start.to_vec(), vec![0.0; n], vec![0.0; n]);
     let (mut free, no_shift) = (vec![true; n], vec![0.0; n]);
@@ -30,8 +36,7 @@ pub(crate) fn active_set(view: &mut Scaled, run: &mut Run, start: &[f64], guess:
     // Rounded, so that a nearby start gives the same shift and can reuse the factorisation.
     let imbalance = (view.imbalance(&z).log2() / 4.0).round().exp2().powi(4);
     let stiffness = |i: usize| if i < primal { imbalance } else { 1.0 / imbalance };
-    let weight = crate::tune("PW", PROXIMAL_WEIGHT);
-    let shift: Vec<_> = (0..n).map(|i| weight * stiffness(i)).collect();
+    let shift: Vec<_> = (0..n).map(|i| PROXIMAL_WEIGHT * stiffness(i)).collect();
     let (mut least_error, mut previous_error, mut failures) = (f64::INFINITY, view.error(&z, &value), 0);
     let tolerated = blow_up * previous_error;
     for iteration in 0..60 {
@@ -69,7 +74,9 @@ pub(crate) fn active_set(view: &mut Scaled, run: &mut Run, start: &[f64], guess:
             break;
         }
         let error = view.record(run, &z, &value)?;
-        if std::env::var_os("KT").is_some() { eprintln!("  as {error:.0e}/{}", free.iter().filter(|f| **f).count()); }
+        if std::env::var_os("KT").is_some() {
+            eprintln!("  as {error:.0e}/{}", free.iter().filter(|f| **f).count());
+        }
         if has_settled(&z, error, previous_error) {
             view.offer(run, &z, &value)?;
         }

@@ -3,7 +3,6 @@
 
 use kyfan_core::vector::{max_norm, norm};
 
-use crate::tune;
 use super::{Guess, active_set};
 use crate::run::{Flow, Run};
 use crate::system::Scaled;
@@ -53,17 +52,24 @@ struct Interior {
 /// Follows the central path. An affine system needs no start; a nonlinear one begins near `start`.
 pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64]) -> Flow {
     let Some(mut path) = Interior::new(view, start) else { return Ok(()) };
-    let (mut least_merit, mut idle, mut polish_from) = (f64::INFINITY, 0, tune("PF", POLISH_FROM));
-    let (mut regularization, mut short_steps, mut restarts) = (tune("REG", REGULARIZATION), 0, 0);
+    let (mut least_merit, mut idle, mut polish_from) = (f64::INFINITY, 0, POLISH_FROM);
+    let (mut regularization, mut short_steps, mut restarts) = (REGULARIZATION, 0, 0);
     let first_infeasibility = path.infeasibility();
     for _ in 0..MOST_ITERATIONS {
         view.record(run, &path.z, &path.value)?;
         let (infeasibility, gap) = (path.infeasibility(), path.mean_product(0.0));
         let size = 1.0 + max_norm(&path.z);
         let ambiguity = path.ambiguity(view);
-        if std::env::var_os("KT").is_some() { eprintln!("ipm inf {infeasibility:.1e} gap {gap:.1e} x {:.1e} y {:.1e} amb {:.1e} reg {regularization:.0e}", max_norm(&path.z[..view.system.primal()]), max_norm(&path.z[view.system.primal()..]), ambiguity); }
-        if ambiguity <= polish_from && infeasibility <= tune("PI", 1e-6) * size {
-            polish_from = tune("PN", 0.1) * ambiguity;
+        if std::env::var_os("KT").is_some() {
+            eprintln!(
+                "ipm inf {infeasibility:.1e} gap {gap:.1e} x {:.1e} y {:.1e} amb {:.1e} reg {regularization:.0e}",
+                max_norm(&path.z[..view.system.primal()]),
+                max_norm(&path.z[view.system.primal()..]),
+                ambiguity
+            );
+        }
+        if ambiguity <= polish_from && infeasibility <= 1e-6 * size {
+            polish_from = 0.1 * ambiguity;
             if ambiguity < 1e-9 {
                 view.offer(run, &path.z, &path.value)?;
             }
@@ -76,10 +82,14 @@ pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64]) -> Flow 
         }
         match path.advance(view, regularization) {
             Some(length) => {
-                regularization = (tune("DEC", 0.5) * regularization).max(tune("REG", REGULARIZATION));
-                short_steps = if length < tune("SH", 0.2) { short_steps + 1 } else { 0 };
-                if short_steps >= tune("SN", 3.0) as usize && restarts < 3 && infeasibility > tune("SI", 1e-4) * first_infeasibility && view.system.is_affine() {
-                    path.inflate(view, tune("IN", 100.0));
+                regularization = (0.5 * regularization).max(REGULARIZATION);
+                short_steps = if length < 0.2 { short_steps + 1 } else { 0 };
+                if short_steps >= 3
+                    && restarts < 3
+                    && infeasibility > 1e-4 * first_infeasibility
+                    && view.system.is_affine()
+                {
+                    path.inflate(view, 100.0);
                     (short_steps, restarts, least_merit) = (0, restarts + 1, f64::INFINITY);
                 }
             }
@@ -98,10 +108,27 @@ impl Interior {
         let sides = |index: usize| [(index, 1.0, view.lower[index]), (index, -1.0, view.upper[index])];
         let bounds = (0..n).filter(|&i| free[i]).flat_map(sides).filter(|side| side.2.is_finite());
         let bounds = bounds
-            .map(|(index, sign, limit)| Bound { index, sign, limit, slack: 1.0, dual: 1.0, slack_step: 0.0, dual_step: 0.0, target: 0.0 })
+            .map(|(index, sign, limit)| Bound {
+                index,
+                sign,
+                limit,
+                slack: 1.0,
+                dual: 1.0,
+                slack_step: 0.0,
+                dual_step: 0.0,
+                target: 0.0,
+            })
             .collect();
         let zeros = || vec![0.0; n];
-        let mut path = Self { z: start.to_vec(), value: zeros(), step: zeros(), bounds, free, shift: zeros(), rhs: zeros() };
+        let mut path = Self {
+            z: start.to_vec(),
+            value: zeros(),
+            step: zeros(),
+            bounds,
+            free,
+            shift: zeros(),
+            rhs: zeros(),
+        };
         if view.system.is_affine() { path.start_anywhere(view) } else { path.start_inside(view) }?;
         Some(path)
     }
@@ -127,7 +154,8 @@ impl Interior {
     fn inflate(&mut self, view: &Scaled, growth: f64) {
         // A multiplier's slack is a force and its force a slack, so the two blocks swap margins.
         let primal = view.system.primal();
-        let mut margins = [&self.z[..primal], &self.z[primal..]].map(|block| tune("M0", 1.0).max(growth * max_norm(block)));
+        let mut margins =
+            [&self.z[..primal], &self.z[primal..]].map(|block| (growth * max_norm(block)).max(1.0));
         for bound in &self.bounds {
             let block = usize::from(bound.index >= primal);
             margins[block] = margins[block].max(-bound.distance(&self.z));
@@ -136,7 +164,8 @@ impl Interior {
         for bound in &mut self.bounds {
             let block = usize::from(bound.index >= primal);
             bound.slack = bound.distance(&self.z).max(0.0) + margins[block];
-            bound.dual = margins[0] * margins[1] / bound.slack + (bound.sign * self.value[bound.index]).max(0.0) * margins[block] / bound.slack;
+            bound.dual = margins[0] * margins[1] / bound.slack
+                + (bound.sign * self.value[bound.index]).max(0.0) * margins[block] / bound.slack;
         }
     }
 
@@ -145,23 +174,32 @@ impl Interior {
         let (start, primal) = (self.z.clone(), view.system.primal());
         [1e-1, 1e-3, 1e-6].into_iter().find(|&reach| {
             for i in (0..start.len()).filter(|&i| self.free[i]) {
-                let margin = if i < primal { reach } else { 1.0f64 }.min(0.25 * (view.upper[i] - view.lower[i]));
-                self.z[i] = kyfan_core::vector::clamp(start[i], view.lower[i] + margin, view.upper[i] - margin);
+                let margin =
+                    if i < primal { reach } else { 1.0f64 }.min(0.25 * (view.upper[i] - view.lower[i]));
+                self.z[i] =
+                    kyfan_core::vector::clamp(start[i], view.lower[i] + margin, view.upper[i] - margin);
             }
             view.evaluate(&self.z, &mut self.value)
         })?;
         let product = view.error(&self.z, &self.value).max(1.0);
         for bound in &mut self.bounds {
             bound.slack = bound.distance(&self.z).max(1e-12);
-            bound.dual = product / bound.slack + (bound.sign * self.value[bound.index]).max(0.0) / bound.slack.max(1.0);
+            bound.dual = product / bound.slack
+                + (bound.sign * self.value[bound.index]).max(0.0) / bound.slack.max(1.0);
         }
         Some(())
     }
 
     /// Leaves in `rhs` the force that the bounds' multipliers do not carry, after a step of this length.
     fn unbalanced(&mut self, value: &[f64], length: f64) {
-        self.rhs.iter_mut().zip(value).zip(&self.free).for_each(|((rhs, &value), &free)| *rhs = if free { value } else { 0.0 });
-        self.bounds.iter().for_each(|bound| self.rhs[bound.index] -= bound.sign * (bound.dual + length * bound.dual_step));
+        self.rhs
+            .iter_mut()
+            .zip(value)
+            .zip(&self.free)
+            .for_each(|((rhs, &value), &free)| *rhs = if free { value } else { 0.0 });
+        self.bounds
+            .iter()
+            .for_each(|bound| self.rhs[bound.index] -= bound.sign * (bound.dual + length * bound.dual_step));
     }
 
     fn infeasibility(&mut self) -> f64 {
@@ -187,7 +225,8 @@ impl Interior {
     }
 
     fn mean_product(&self, length: f64) -> f64 {
-        self.bounds.iter().map(|bound| bound.product_after(length)).sum::<f64>() / self.bounds.len().max(1) as f64
+        self.bounds.iter().map(|bound| bound.product_after(length)).sum::<f64>()
+            / self.bounds.len().max(1) as f64
     }
 
     /// The longest step that keeps slacks and multipliers positive.
@@ -214,9 +253,9 @@ impl Interior {
     /// Makes one step, and returns its length.
     fn advance(&mut self, view: &mut Scaled, regularization: f64) -> Option<f64> {
         let (primal, imbalance) = (view.system.primal(), view.imbalance(&self.z));
-        let keep = tune("KEEP", 1e-6);
+        // The Krylov steps take back all but a trace of the regularisation.
         let weight = |i: usize| regularization * if i < primal { imbalance } else { 1.0 / imbalance };
-        self.shift.iter_mut().enumerate().for_each(|(i, shift)| *shift = keep * weight(i));
+        self.shift.iter_mut().enumerate().for_each(|(i, shift)| *shift = 1e-6 * weight(i));
         self.bounds.iter().for_each(|bound| self.shift[bound.index] += bound.dual / bound.slack);
         let regularized: Vec<_> = self.shift.iter().enumerate().map(|(i, shift)| shift + weight(i)).collect();
         let jacobian = view.jacobian(&self.z)?;
@@ -225,21 +264,26 @@ impl Interior {
         let gap = self.mean_product(0.0);
         self.bounds.iter_mut().for_each(|bound| bound.target = 0.0);
         let infeasibility = self.infeasibility();
-        let tolerance = (tune("TO", 1e-2) * infeasibility.max(gap / (1.0 + max_norm(&self.z))) / norm(&self.value)).clamp(1e-14, 1e-5);
-        let mut error = self.direct(view, if gap > 0.0 { tolerance.max(tune("PT", 1e-4)) } else { tolerance }, 4);
+        let tolerance = (1e-2 * infeasibility.max(gap / (1.0 + max_norm(&self.z))) / norm(&self.value))
+            .clamp(1e-14, 1e-5);
+        let mut error = self.direct(view, if gap > 0.0 { tolerance.max(1e-4) } else { tolerance }, 4);
         if gap > 0.0 {
             let predicted = self.room().min(1.0);
             let least_centring = if view.system.is_affine() { 1e-6 } else { 1e-2 };
             let centring = (self.mean_product(predicted) / gap).powi(3).clamp(least_centring, 1.0);
             // After a short predictor its second-order term is a poor guide.
             let trust = if predicted < 0.1 { predicted } else { 1.0 };
-            self.bounds.iter_mut().for_each(|bound| bound.target = centring * gap - trust * bound.slack_step * bound.dual_step);
+            self.bounds
+                .iter_mut()
+                .for_each(|bound| bound.target = centring * gap - trust * bound.slack_step * bound.dual_step);
             error = self.direct(view, tolerance, 8);
         }
-        if std::env::var_os("KT").is_some() { eprintln!("    solve {error:.1e} room {:.2}", self.room()); }
+        if std::env::var_os("KT").is_some() {
+            eprintln!("    solve {error:.1e} room {:.2}", self.room());
+        }
         // A solve this poor shows an unstable factorisation, which more regularisation cures.
-        (error < if regularization < 1e-7 { tune("BAD", 1e-5) } else { 0.5 }).then_some(())?;
-        let length = (tune("FR", 0.995) * self.room()).min(1.0);
+        (error < if regularization < 1e-7 { 1e-5 } else { 0.5 }).then_some(())?;
+        let length = (0.995 * self.room()).min(1.0);
         self.take_step(view, length)
     }
 

@@ -75,7 +75,9 @@ struct Search {
 /// Searches from `start`.
 pub(crate) fn merit(view: &mut Scaled, run: &mut Run, start: &[f64], effort: Effort) -> Flow {
     let (z, mut value) = (start.to_vec(), vec![0.0; start.len()]);
-    let Some(mut jacobian) = view.evaluate(&z, &mut value).then(|| view.jacobian(&z)).flatten() else { return Ok(()) };
+    let Some(mut jacobian) = view.evaluate(&z, &mut value).then(|| view.jacobian(&z)).flatten() else {
+        return Ok(());
+    };
     let (labels, count) = components(&jacobian);
     let blocks = vec![Block { least: f64::INFINITY, ..Block::default() }; count];
     let mut search = Search { centre: z.clone(), z, value, labels, blocks };
@@ -83,7 +85,16 @@ pub(crate) fn merit(view: &mut Scaled, run: &mut Run, start: &[f64], effort: Eff
     let most_iterations = if let Effort::Restarts(restarts) = effort { 300 + 100 * restarts } else { 150 };
     for iteration in 0..most_iterations {
         let error = view.record(run, &search.z, &search.value)?;
-        if std::env::var_os("KT").is_some() { let b = &search.blocks[0]; eprintln!("fb {error:.1e} w {:.1e} len {:.1e} idle {} z {:.1e}", b.weight, b.length, b.idle, max_norm(&search.z)); }
+        if std::env::var_os("KT").is_some() {
+            let b = &search.blocks[0];
+            eprintln!(
+                "fb {error:.1e} w {:.1e} len {:.1e} idle {} z {:.1e}",
+                b.weight,
+                b.length,
+                b.idle,
+                max_norm(&search.z)
+            );
+        }
         if has_settled(&search.z, error, previous_error) {
             view.offer(run, &search.z, &search.value)?;
             fruitless_offers += usize::from(error > 0.9 * previous_error || error == 0.0);
@@ -114,28 +125,39 @@ impl Search {
         let mut merits = vec![0.0; self.blocks.len()];
         for (i, &label) in self.labels.iter().enumerate() {
             let force = if perturbed { self.force(i, z, value) } else { value[i] };
-            merits[label] += if force.is_finite() { residual(view, i, z[i], force).0.powi(2) } else { f64::INFINITY };
+            merits[label] +=
+                if force.is_finite() { residual(view, i, z[i], force).0.powi(2) } else { f64::INFINITY };
         }
-        merits.iter_mut().for_each(|merit| *merit = if merit.is_nan() { f64::INFINITY } else { merit.sqrt() });
+        merits
+            .iter_mut()
+            .for_each(|merit| *merit = if merit.is_nan() { f64::INFINITY } else { merit.sqrt() });
         merits
     }
 
     /// Starts, relaxes and ends perturbations, and restarts blocks. False when it is time to give up.
     fn review(&mut self, view: &mut Scaled, start: &[f64], effort: Effort) -> bool {
-        let (plain, perturbed) = (self.merits(view, &self.z, &self.value, false), self.merits(view, &self.z, &self.value, true));
+        let (plain, perturbed) =
+            (self.merits(view, &self.z, &self.value, false), self.merits(view, &self.z, &self.value, true));
         let settled = 1e-11 * max_norm(&self.z).min(1e3);
         let (mut recentre, mut restart) = (vec![false; plain.len()], vec![false; plain.len()]);
         for (b, block) in self.blocks.iter_mut().enumerate() {
             let is_first = block.least == f64::INFINITY;
             let progressed = plain[b] < 0.9 * block.least || plain[b] <= settled;
-            (block.least, block.idle) = if progressed { (plain[b], 0) } else { (block.least, block.idle + 1) };
+            (block.least, block.idle) =
+                if progressed { (plain[b], 0) } else { (block.least, block.idle + 1) };
             recentre[b] = true;
             if block.idle > if effort == Effort::Local { 2 * PATIENCE.0 } else { PATIENCE.1 } {
                 if !matches!(effort, Effort::Restarts(most) if block.restarts < most) {
                     return false;
                 }
-                (*block, restart[b]) = (Block { least: f64::INFINITY, restarts: block.restarts + 1, ..Block::default() }, true);
-            } else if plain[b] > settled && (block.is_stuck || (block.idle > 0 && block.idle % PATIENCE.0 == 0 && perturbed[b] > 0.5 * block.merit_at_centre)) {
+                (*block, restart[b]) =
+                    (Block { least: f64::INFINITY, restarts: block.restarts + 1, ..Block::default() }, true);
+            } else if plain[b] > settled
+                && (block.is_stuck
+                    || (block.idle > 0
+                        && block.idle % PATIENCE.0 == 0
+                        && perturbed[b] > 0.5 * block.merit_at_centre))
+            {
                 block.weight = (10.0 * block.weight).clamp(0.1 * plain[b].min(1.0), 1e12);
             } else if block.weight > 0.0 && perturbed[b] <= 0.3 * block.merit_at_centre {
                 block.weight *= if progressed { 0.1 } else { 0.5 };
@@ -160,9 +182,13 @@ impl Search {
         let (mut z, mut value) = (self.z.clone(), self.value.clone());
         for i in (0..z.len()).filter(|&i| chosen[self.labels[i]]) {
             let round = self.blocks[self.labels[i]].restarts;
-            let (around, radius) = (if round.is_multiple_of(2) { start[i] } else { 0.0 }, [1.0, 1.0, 10.0, 0.1, 100.0][round as usize % 5]);
+            let (around, radius) = (
+                if round.is_multiple_of(2) { start[i] } else { 0.0 },
+                [1.0, 1.0, 10.0, 0.1, 100.0][round as usize % 5],
+            );
             let (around, draw) = (view.clamp(i, around), jitter(i, round));
-            let offset = (radius * (1.0 + around.abs())).min(view.upper[i] - view.lower[i]) * (2.0 * draw - draw.signum());
+            let offset = (radius * (1.0 + around.abs())).min(view.upper[i] - view.lower[i])
+                * (2.0 * draw - draw.signum());
             let inside = (view.lower[i]..=view.upper[i]).contains(&(around + offset));
             z[i] = view.clamp(i, if inside { around + offset } else { around - offset });
         }
@@ -182,11 +208,13 @@ impl Search {
         let mut free = vec![true; n];
         for i in 0..n {
             let block = &self.blocks[self.labels[i]];
-            let (value, by_variable, by_force) = residual(view, i, self.z[i], self.force(i, &self.z, &self.value));
+            let (value, by_variable, by_force) =
+                residual(view, i, self.z[i], self.force(i, &self.z, &self.value));
             free[i] = by_force > 1e-10 * by_variable;
             if free[i] {
                 // The small term carries redundant rows and non-unique solutions.
-                shift[i] = by_variable / by_force + block.weight + (1e-6 * block.recent[0]).clamp(1e-12, 1e-8);
+                shift[i] =
+                    by_variable / by_force + block.weight + (1e-6 * block.recent[0]).clamp(1e-12, 1e-8);
                 rhs[i] = -value / by_force;
             } else {
                 known[i] = -value / by_variable;
@@ -207,7 +235,10 @@ impl Search {
         for (i, &label) in self.labels.iter().enumerate() {
             reach[label] = (reach[label].0.max(step[i].abs()), reach[label].1.max(self.z[i].abs()));
         }
-        self.blocks.iter_mut().zip(reach).for_each(|(block, (step, size))| block.length = (1e4 * size / step).min(1.0));
+        self.blocks
+            .iter_mut()
+            .zip(reach)
+            .for_each(|(block, (step, size))| block.length = (1e4 * size / step).min(1.0));
         for attempt in 0..=MOST_BACKTRACKS + 1 {
             for (i, &label) in self.labels.iter().enumerate() {
                 let moved = self.z[i] + self.blocks[label].length * step[i];
@@ -220,7 +251,11 @@ impl Search {
                 let reference = block.recent.into_iter().fold(0.0, f64::max);
                 block.is_stuck = block.length < 1e-5;
                 if block.length > 0.0 && merit > reference - 1e-4 * block.length * block.recent[0] + 1e-15 {
-                    block.length = if attempt < MOST_BACKTRACKS { block.length * if attempt < 6 { 0.5 } else { 0.25 } } else { 0.0 };
+                    block.length = if attempt < MOST_BACKTRACKS {
+                        block.length * if attempt < 6 { 0.5 } else { 0.25 }
+                    } else {
+                        0.0
+                    };
                     all_accepted = false;
                 }
             }

@@ -42,12 +42,16 @@ impl Lcp {
         view.evaluate(&corner, &mut value).then_some(())?;
         let mut columns = vec![vec![0.0; size]; size];
         for (column, &(j, column_sign)) in columns.iter_mut().zip(&moves) {
-            column.iter_mut().zip(&moves).for_each(|(entry, &(i, sign))| *entry = sign * column_sign * matrix[i * n + j]);
+            column
+                .iter_mut()
+                .zip(&moves)
+                .for_each(|(entry, &(i, sign))| *entry = sign * column_sign * matrix[i * n + j]);
         }
         for (&(k, _), multiplier) in capped.iter().zip(moves.len()..) {
             (columns[multiplier][k], columns[k][multiplier]) = (1.0, -1.0);
         }
-        let q = moves.iter().map(|&(i, sign)| sign * value[i]).chain(capped.iter().map(|cap| cap.1)).collect();
+        let q =
+            moves.iter().map(|&(i, sign)| sign * value[i]).chain(capped.iter().map(|cap| cap.1)).collect();
         Some(Self { corner, moves, columns, q })
     }
 
@@ -56,13 +60,18 @@ impl Lcp {
     fn solve_as_game(&self, run: &mut Run) -> Flow<Option<Vec<f64>>> {
         let (n, rows) = (self.q.len(), self.columns[0].iter().take_while(|&&entry| entry == 0.0).count());
         let loss = |i: usize, j: usize| self.columns[j][i] / -self.q[i];
-        let fits = |i: usize, j: usize| if (i < rows) == (j < rows) { loss(i, j) == 0.0 } else { loss(i, j) > 0.0 };
+        let fits =
+            |i: usize, j: usize| if (i < rows) == (j < rows) { loss(i, j) == 0.0 } else { loss(i, j) > 0.0 };
         if rows == 0 || rows == n || !(0..n).all(|i| self.q[i] < 0.0 && (0..n).all(|j| fits(i, j))) {
             return Ok(None);
         }
-        let payoff = |player: usize, i: usize, j: usize| -if player == 0 { loss(i, rows + j) } else { loss(rows + j, i) };
+        let payoff = |player: usize, i: usize, j: usize| {
+            -if player == 0 { loss(i, rows + j) } else { loss(rows + j, i) }
+        };
         let Some(shares) = lemke_howson(run, rows, n - rows, payoff)? else { return Ok(None) };
-        let least_loss = |own: std::ops::Range<usize>| own.map(|i| (0..n).map(|j| loss(i, j) * shares[j]).sum()).fold(f64::MAX, f64::min);
+        let least_loss = |own: std::ops::Range<usize>| {
+            own.map(|i| (0..n).map(|j| loss(i, j) * shares[j]).sum()).fold(f64::MAX, f64::min)
+        };
         let losses = [least_loss(rows..n), least_loss(0..rows)];
         Ok(Some((0..n).map(|j| shares[j] / losses[usize::from(j >= rows)]).collect()))
     }

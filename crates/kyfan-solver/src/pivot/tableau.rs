@@ -19,7 +19,13 @@ impl<'a> Tableau<'a> {
     pub(super) fn new(columns: &'a [Vec<f64>], q: &[f64], cover: &'a [f64]) -> Self {
         let n = q.len();
         let row = |i: usize| [q[i]].into_iter().chain((0..n).map(|j| f64::from(u8::from(i == j)))).collect();
-        Self { columns, cover, rows: (0..n).map(row).collect(), basis: (0..n).collect(), entering: vec![0.0; n] }
+        Self {
+            columns,
+            cover,
+            rows: (0..n).map(row).collect(),
+            basis: (0..n).collect(),
+            entering: vec![0.0; n],
+        }
     }
 
     /// Brings `variable` into the basis, and returns the one that leaves; `None` on a ray.
@@ -49,14 +55,23 @@ impl<'a> Tableau<'a> {
         let leaving = *tied.first()?;
         let mut pivot_row = std::mem::take(&mut self.rows[leaving]);
         pivot_row.iter_mut().for_each(|entry| *entry /= self.entering[leaving]);
-        self.rows.iter_mut().zip(&self.entering).filter(|pair| *pair.1 != 0.0).for_each(|(row, entry)| add_scaled(row, -entry, &pivot_row));
+        self.rows
+            .iter_mut()
+            .zip(&self.entering)
+            .filter(|pair| *pair.1 != 0.0)
+            .for_each(|(row, entry)| add_scaled(row, -entry, &pivot_row));
         self.rows[leaving] = pivot_row;
         Some(std::mem::replace(&mut self.basis[leaving], variable))
     }
 
     /// Follows the almost complementary path that starts by raising `first`, and returns the `z`
     /// at its end; `None` on a ray or after `most_pivots`.
-    pub(super) fn follow(mut self, run: &mut Run, first: usize, most_pivots: usize) -> Flow<Option<Vec<f64>>> {
+    pub(super) fn follow(
+        mut self,
+        run: &mut Run,
+        first: usize,
+        most_pivots: usize,
+    ) -> Flow<Option<Vec<f64>>> {
         let (n, mut entering) = (self.basis.len(), first);
         for pivots in 0..most_pivots {
             // A sweep of pivots costs about what a factorisation does, and counts as one iteration.
@@ -66,7 +81,11 @@ impl<'a> Tableau<'a> {
             let Some(leaving) = self.pivot(entering) else { break };
             if leaving == first || (first < 2 * n && leaving + n == first) {
                 let mut z = vec![0.0; n];
-                self.basis.iter().zip(&self.rows).filter(|pair| (n..2 * n).contains(pair.0)).for_each(|(j, row)| z[j - n] = row[0].max(0.0));
+                self.basis
+                    .iter()
+                    .zip(&self.rows)
+                    .filter(|pair| (n..2 * n).contains(pair.0))
+                    .for_each(|(j, row)| z[j - n] = row[0].max(0.0));
                 return Ok(Some(z));
             }
             entering = (leaving + n) % (2 * n);

@@ -29,10 +29,16 @@ pub(super) fn gradient(constraint: &Curved, x: &[f64]) -> Vec<(usize, f64)> {
 }
 
 /// Appends terms that add up to `weight` times the Hessian of the excess.
-pub(super) fn add_hessian(constraint: &Curved, x: &[f64], weight: f64, entries: &mut Vec<(usize, usize, f64)>) {
+pub(super) fn add_hessian(
+    constraint: &Curved,
+    x: &[f64],
+    weight: f64,
+    entries: &mut Vec<(usize, usize, f64)>,
+) {
     let factor = weight * slope(constraint, x);
     let mut add_square = |terms: &[(usize, f64)], factor: f64| {
-        entries.extend(terms.iter().flat_map(|&(i, a)| terms.iter().map(move |&(j, b)| (i, j, factor * a * b))));
+        entries
+            .extend(terms.iter().flat_map(|&(i, a)| terms.iter().map(move |&(j, b)| (i, j, factor * a * b))));
     };
     constraint.forms().iter().for_each(|form| add_square(form.terms(), factor));
     if constraint.kind() == CurvedKind::Norm {

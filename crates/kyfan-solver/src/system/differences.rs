@@ -12,7 +12,8 @@ pub(super) fn jacobian(operator: &dyn Operator, x: &[f64], lower: &[f64], upper:
     if n > MOST_VARIABLES {
         return None;
     }
-    let (mut base, mut moved, mut point, mut values) = (vec![0.0; n], vec![0.0; n], x.to_vec(), vec![0.0; n * n]);
+    let (mut base, mut moved, mut point, mut values) =
+        (vec![0.0; n], vec![0.0; n], x.to_vec(), vec![0.0; n * n]);
     operator.apply(x, &mut base);
     let length = Some(max_norm(x)).filter(|&length| length > 0.0).unwrap_or(1.0);
     for j in 0..n {

@@ -5,7 +5,8 @@ use kyfan_core::{Matrix, Sparse, Storage};
 
 /// Visits the nonzero entries. Of a low-rank matrix it visits the sparse part and the diagonal of the rest.
 pub(crate) fn for_each_entry(matrix: &Matrix, mut visit: impl FnMut(usize, usize, f64)) {
-    let mut visit_sparse = |sparse: &Sparse| (0..sparse.rows()).for_each(|i| sparse.row(i).for_each(|(j, a)| visit(i, j, a)));
+    let mut visit_sparse =
+        |sparse: &Sparse| (0..sparse.rows()).for_each(|i| sparse.row(i).for_each(|(j, a)| visit(i, j, a)));
     match matrix.storage() {
         Storage::Sparse(sparse) => visit_sparse(sparse),
         Storage::LowRank { base, .. } => {
@@ -32,7 +33,8 @@ pub(crate) fn scale(matrix: &Matrix, left: &[f64], right: &[f64]) -> Option<Matr
         Storage::LowRank { base, left: tall, right: wide } => {
             // Sharing out the common factor keeps equal factors equal, and so the border symmetric.
             let root = left.first().zip(right.first()).map_or(1.0, |(left, right)| (left / right).sqrt());
-            let (tall, wide) = (scaled(tall, &|i, _| left[i] / root)?, scaled(wide, &|j, _| right[j] * root)?);
+            let (tall, wide) =
+                (scaled(tall, &|i, _| left[i] / root)?, scaled(wide, &|j, _| right[j] * root)?);
             Matrix::low_rank(scaled(base, &both)?, tall, wide).ok()
         }
         _ => {
@@ -47,7 +49,9 @@ pub(crate) fn scale(matrix: &Matrix, left: &[f64], right: &[f64]) -> Option<Matr
 
 /// `|matrix| * sizes`, or an upper bound on it for a low-rank matrix.
 pub(super) fn absolute_product(matrix: &Matrix, sizes: &[f64]) -> Vec<f64> {
-    let row_sum = |sparse: &Sparse, i: usize, sizes: &[f64]| sparse.row(i).map(|(j, a)| a.abs() * sizes[j]).sum::<f64>();
+    let row_sum = |sparse: &Sparse, i: usize, sizes: &[f64]| {
+        sparse.row(i).map(|(j, a)| a.abs() * sizes[j]).sum::<f64>()
+    };
     let mut sums = vec![0.0; matrix.rows()];
     match matrix.storage() {
         Storage::Dense(values) => vectorized(
@@ -61,7 +65,9 @@ pub(super) fn absolute_product(matrix: &Matrix, sizes: &[f64]) -> Vec<f64> {
         Storage::LowRank { base, left, right } => {
             let mut inner = vec![0.0; right.cols()];
             right.entries().for_each(|(j, k, a)| inner[k] += a.abs() * sizes[j]);
-            sums.iter_mut().enumerate().for_each(|(i, sum)| *sum = row_sum(base, i, sizes) + row_sum(left, i, &inner));
+            sums.iter_mut()
+                .enumerate()
+                .for_each(|(i, sum)| *sum = row_sum(base, i, sizes) + row_sum(left, i, &inner));
         }
         _ => for_each_entry(matrix, |i, j, a| sums[i] += a.abs() * sizes[j]),
     }

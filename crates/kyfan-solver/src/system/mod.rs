@@ -37,6 +37,8 @@ pub(crate) struct System {
     rows: Rows,
     /// How many of the rows are the set's own, and not those of an l1 term.
     set_rows: usize,
+    /// The variables with an l1 penalty.
+    kinked: Vec<usize>,
     curved: Vec<Curved>,
     /// Lets constraint `i` give way by `elasticity[i] * y_i`; empty for a rigid system.
     elasticity: Vec<f64>,
@@ -62,6 +64,7 @@ impl System {
             return Ok(None);
         }
         let (set_rows, mut costs) = (constraints.rows(), vec![0.0; constraints.variables() - problem.dim()]);
+        let mut kinked = Vec::new();
         if let Some(term) = problem.term() {
             let Some(l1) = term.as_l1() else { return Ok(None) };
             for (j, &penalty) in l1.penalties().iter().enumerate().filter(|entry| *entry.1 > 0.0) {
@@ -69,9 +72,15 @@ impl System {
                 constraints.add_row([(j, 1.0), (magnitude, -1.0)], f64::NEG_INFINITY, 0.0);
                 constraints.add_row([(j, -1.0), (magnitude, -1.0)], f64::NEG_INFINITY, 0.0);
                 costs.push(penalty);
+                kinked.push(j);
             }
         }
-        Ok(Some(Self { costs, set_rows, ..Self::new(operator.clone(), space.clone(), &constraints)? }))
+        Ok(Some(Self {
+            costs,
+            set_rows,
+            kinked,
+            ..Self::new(operator.clone(), space.clone(), &constraints)?
+        }))
     }
 
     fn over_box(operator: Arc<dyn Operator>, space: Space, lower: Vec<f64>, upper: Vec<f64>) -> Self {
@@ -81,6 +90,7 @@ impl System {
             space,
             costs: Vec::new(),
             set_rows: 0,
+            kinked: Vec::new(),
             curved: Vec::new(),
             elasticity: Vec::new(),
             lower,
@@ -144,8 +154,13 @@ impl System {
 
     /// Whether the two are affine and differ only in their vectors.
     pub(crate) fn has_matrix_of(&self, other: &Self) -> bool {
-        let (Some(own), Some(others)) = (self.operator.as_affine(), other.operator.as_affine()) else { return false };
-        (self.is_affine() && other.is_affine() && self.space == other.space && self.rows.matrix == other.rows.matrix)
+        let (Some(own), Some(others)) = (self.operator.as_affine(), other.operator.as_affine()) else {
+            return false;
+        };
+        (self.is_affine()
+            && other.is_affine()
+            && self.space == other.space
+            && self.rows.matrix == other.rows.matrix)
             && (own.matrix().shares_entries_with(others.matrix()) || own.matrix() == others.matrix())
     }
 
@@ -156,7 +171,22 @@ impl System {
 
     /// `x`, with zero for the auxiliary variables and the multipliers, clamped to the bounds.
     pub(crate) fn lift(&self, x: &[f64]) -> Vec<f64> {
-        (0..self.len()).map(|i| clamp(x.get(i).copied().unwrap_or(0.0), self.lower[i], self.upper[i])).collect()
+        (0..self.len())
+            .map(|i| clamp(x.get(i).copied().unwrap_or(0.0), self.lower[i], self.upper[i]))
+            .collect()
+    }
+
+    /// Sets to zero the variables that rest, but for rounding, on the kink of the l1 term.
+    fn round_kinks(&self, z: &mut [f64]) {
+        // The two rows of each such variable come last among the linear ones, and both push there.
+        let first = self.primal() + self.rows.limits.len() - 2 * self.kinked.len();
+        let noise = 1e-12 * max_norm(&z[..self.dim()]);
+        for (k, &j) in self.kinked.iter().enumerate() {
+            if z[j].abs() <= noise && z[first + 2 * k..][..2].iter().all(|&y| y > 0.0) {
+                (z[j], z[self.primal() - self.kinked.len() + k]) =
+                    (clamp(0.0, self.lower[j], self.upper[j]), 0.0);
+            }
+        }
     }
 
     /// Writes `G(z)`, and tells whether it is finite.
@@ -192,7 +222,8 @@ impl System {
     /// The Jacobian of `F`. Where it is infinite on a bound, as that of a root is, it is taken just inside.
     fn operator_jacobian(&self, x: &[f64]) -> Option<Matrix> {
         let n = x.len();
-        let supplied = |x: &[f64]| self.operator.jacobian(x).filter(|j| j.rows() == n && j.cols() == n && j.is_finite());
+        let supplied =
+            |x: &[f64]| self.operator.jacobian(x).filter(|j| j.rows() == n && j.cols() == n && j.is_finite());
         if let Some(affine) = self.operator.as_affine() {
             return Some(affine.matrix().clone());
         }
@@ -240,7 +271,8 @@ impl System {
     fn border(&self, inner: &Matrix, z: &[f64]) -> Option<Matrix> {
         let (n, primal, x) = (self.len(), self.primal(), &z[..self.primal()]);
         let coupling = |i: usize, (j, a): (usize, f64)| [(j, primal + i, a), (primal + i, j, -a)];
-        let mut entries: Vec<_> = self.rows.matrix.entries().flat_map(|(i, j, a)| coupling(i, (j, a))).collect();
+        let mut entries: Vec<_> =
+            self.rows.matrix.entries().flat_map(|(i, j, a)| coupling(i, (j, a))).collect();
         for (constraint, i) in self.curved.iter().zip(self.rows.limits.len()..) {
             entries.extend(curved::gradient(constraint, x).into_iter().flat_map(|term| coupling(i, term)));
             curved::add_hessian(constraint, x, z[primal + i].max(0.0), &mut entries);
@@ -261,7 +293,8 @@ impl System {
                     (factor.rows()..n).for_each(|_| padded.push_row([]));
                     padded
                 };
-                Matrix::low_rank(Sparse::from_triplets(n, n, &entries).ok()?, padded(left), padded(right)).ok()
+                Matrix::low_rank(Sparse::from_triplets(n, n, &entries).ok()?, padded(left), padded(right))
+                    .ok()
             }
             _ => {
                 for_each_entry(inner, |i, j, a| entries.push((i, j, a)));
@@ -276,7 +309,12 @@ impl System {
     }
 
     /// As [`multipliers`](Self::multipliers), with `is_held(variable, side)` telling which bounds carry force.
-    pub(crate) fn weights(&self, z: &[f64], force: &[f64], is_held: impl Fn(usize, usize) -> bool) -> (Vec<f64>, Vec<f64>) {
+    pub(crate) fn weights(
+        &self,
+        z: &[f64],
+        force: &[f64],
+        is_held: impl Fn(usize, usize) -> bool,
+    ) -> (Vec<f64>, Vec<f64>) {
         let (linear, curved) = z[self.primal()..].split_at(self.rows.limits.len());
         let mut multipliers = self.rows.multipliers(linear, force, is_held);
         multipliers.truncate(self.set_rows);

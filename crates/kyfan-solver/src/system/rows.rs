@@ -62,13 +62,19 @@ impl Rows {
                 upper.push(most);
             }
         }
-        rows.bound_sources = sources.into_iter().enumerate().filter(|(_, source)| source != &[None; 2]).collect();
+        rows.bound_sources =
+            sources.into_iter().enumerate().filter(|(_, source)| source != &[None; 2]).collect();
         Ok(rows)
     }
 
     /// The multipliers of the original rows, from those here and the force `F + A'y` that the
     /// bounds carry. `is_held(j, side)` tells whether variable `j` rests on that bound.
-    pub(crate) fn multipliers(&self, y: &[f64], force: &[f64], is_held: impl Fn(usize, usize) -> bool) -> Vec<f64> {
+    pub(crate) fn multipliers(
+        &self,
+        y: &[f64],
+        force: &[f64],
+        is_held: impl Fn(usize, usize) -> bool,
+    ) -> Vec<f64> {
         let mut multipliers = vec![0.0; self.original_rows];
         self.origins.iter().zip(y).for_each(|(&i, y)| multipliers[i] += y);
         for &(j, sources) in &self.bound_sources {

@@ -37,7 +37,8 @@ impl Workspace {
     /// Scales the system for its linearisation at `z`; `None` if it has none there.
     pub(crate) fn new(system: &System, z: &[f64], threads: Threads) -> Option<Self> {
         let mut value = vec![0.0; z.len()];
-        let jacobian = (system.is_affine() || system.evaluate(z, &mut value)).then(|| system.jacobian(z))??;
+        let jacobian =
+            (system.is_affine() || system.evaluate(z, &mut value)).then(|| system.jacobian(z))??;
         let scaling = system.scaling(&jacobian, &system.offset(z, &value, &jacobian));
         Some(Self { scaling, jacobian: None, linear: Linear::new(system.primal(), threads) })
     }
@@ -47,7 +48,11 @@ impl Workspace {
         let zeros = vec![0.0; system.len()];
         system.jacobian(&zeros).is_some_and(|jacobian| {
             let fresh = system.scaling(&jacobian, &system.offset(&zeros, &zeros, &jacobian));
-            fresh.units.iter().zip(&self.scaling.units).all(|(new, old)| (1.0 / 32.0..=32.0).contains(&(new / old)))
+            fresh
+                .units
+                .iter()
+                .zip(&self.scaling.units)
+                .all(|(new, old)| (1.0 / 32.0..=32.0).contains(&(new / old)))
         })
     }
 }
@@ -55,7 +60,8 @@ impl Workspace {
 impl<'a> Scaled<'a> {
     pub(crate) fn new(system: &'a System, workspace: Workspace) -> Self {
         let Workspace { scaling, jacobian, linear } = workspace;
-        let shrink = |bounds: &[f64]| bounds.iter().zip(&scaling.units).map(|(bound, unit)| bound / unit).collect();
+        let shrink =
+            |bounds: &[f64]| bounds.iter().zip(&scaling.units).map(|(bound, unit)| bound / unit).collect();
         Self {
             system,
             lower: shrink(&system.lower),
@@ -107,7 +113,8 @@ impl<'a> Scaled<'a> {
             return self.jacobian.clone();
         }
         self.expand(z);
-        let jacobian = entries::scale(&self.system.jacobian(&self.unscaled)?, &self.force_units, &self.scaling.units)?;
+        let jacobian =
+            entries::scale(&self.system.jacobian(&self.unscaled)?, &self.force_units, &self.scaling.units)?;
         self.jacobian = self.system.is_affine().then(|| jacobian.clone());
         Some(jacobian)
     }
@@ -121,7 +128,8 @@ impl<'a> Scaled<'a> {
 
     /// The max norm of the natural residual.
     pub(crate) fn error(&self, z: &[f64], value: &[f64]) -> f64 {
-        (0..z.len()).fold(0.0, |most, i| clamp(value[i], z[i] - self.upper[i], z[i] - self.lower[i]).abs().max(most))
+        (0..z.len())
+            .fold(0.0, |most, i| clamp(value[i], z[i] - self.upper[i], z[i] - self.lower[i]).abs().max(most))
     }
 
     /// Counts an iteration that has reached `z`, where `G` is `value`, and returns its error.
@@ -151,17 +159,23 @@ impl<'a> Scaled<'a> {
         self.settle_accounts(run);
         self.best_was_offered |= self.best.as_ref().is_some_and(|best| best.0 == z);
         let clamped: Vec<_> = (0..z.len()).map(|i| self.clamp(i, z[i])).collect();
-        let snap = |i: usize| Some(self.clamp(i, z[i] - value[i])).filter(|&moved| moved == self.lower[i] || moved == self.upper[i]);
+        let snap = |i: usize| {
+            Some(self.clamp(i, z[i] - value[i]))
+                .filter(|&moved| moved == self.lower[i] || moved == self.upper[i])
+        };
         let snapped: Vec<_> = (0..z.len()).map(|i| snap(i).unwrap_or(clamped[i])).collect();
         // Where all variables or all multipliers should be zero, their noise has nothing to be small against.
         let (primal, noise) = (self.system.primal(), 1e-11 * max_norm(z));
         let mut cleared = snapped.clone();
-        for block in [0..primal, primal..z.len()].into_iter().filter(|block| max_norm(&z[block.clone()]) < noise) {
+        for block in
+            [0..primal, primal..z.len()].into_iter().filter(|block| max_norm(&z[block.clone()]) < noise)
+        {
             block.for_each(|i| cleared[i] = self.clamp(i, 0.0));
         }
         let others = [&clamped, &cleared].into_iter().filter(|&other| *other != snapped);
         for candidate in [&snapped].into_iter().chain(others) {
             self.expand(candidate);
+            self.system.round_kinks(&mut self.unscaled);
             run.offer_pair(self.system, &self.unscaled)?;
         }
         run.offer_origin(Some(self.system), self.error(z, value) / self.largest_error.max(1.0))

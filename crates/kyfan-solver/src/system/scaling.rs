@@ -5,6 +5,7 @@ use kyfan_core::{Matrix, Storage};
 use super::System;
 use super::entries::{cross_maxima, for_each_entry};
 
+const GEOMETRIC_SWEEPS: usize = 8;
 const MOST_SWEEPS: usize = 30;
 
 /// `z = units * scaled z`, and `scaled G = units * G / energy`. All are powers of two, so that
@@ -16,7 +17,8 @@ pub(crate) struct Scaling {
 
 /// The geometric mean of the sizes that are neither zero nor infinite.
 fn typical(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.filter(|v| v.is_normal()).fold((0i64, 0i64), |(sum, count), v| (sum + exponent(v), count + 1));
+    let (sum, count) =
+        values.filter(|v| v.is_normal()).fold((0i64, 0i64), |(sum, count), v| (sum + exponent(v), count + 1));
     (count > 0).then(|| (sum as f64 / count as f64).exp2())
 }
 
@@ -56,15 +58,18 @@ fn geometric_units(jacobian: &Matrix, primal: usize) -> Vec<f64> {
         // A dense matrix is connected enough for a sample of it to do.
         Storage::Dense(values) if n > 64 => {
             let stride = |i: usize| if i < primal { n / 16 } else { 1 };
-            (0..n).for_each(|i| (i % stride(i)..n).step_by(stride(i)).for_each(|j| add(i, j, values[i * n + j])));
+            (0..n).for_each(|i| {
+                (i % stride(i)..n).step_by(stride(i)).for_each(|j| add(i, j, values[i * n + j]))
+            });
         }
         _ => for_each_entry(jacobian, add),
     }
-    for sweep in 0..crate::tune("GS", 8.0) as usize {
+    for sweep in 0..GEOMETRIC_SWEEPS {
         let mut misfits = vec![0.0f32; n];
         for entries in &classes {
             let size = |&(i, j, log): &(u32, u32, f32)| log + logs[i as usize] + logs[j as usize];
-            let level = (entries.iter().map(|entry| f64::from(size(entry))).sum::<f64>() / entries.len() as f64) as f32;
+            let level = (entries.iter().map(|entry| f64::from(size(entry))).sum::<f64>()
+                / entries.len() as f64) as f32;
             for entry in entries {
                 // Later sweeps cap the pull of an entry that is only rounding.
                 let misfit = (size(entry) - level).max(if sweep < 2 { -100.0 } else { -12.0 });
@@ -89,7 +94,11 @@ impl Scaling {
             if maxima.iter().all(|&maximum| maximum == 0.0 || (0.4..2.5).contains(&(maximum / energy))) {
                 break;
             }
-            units.iter_mut().zip(&maxima).filter(|pair| *pair.1 > 0.0).for_each(|(unit, maximum)| *unit /= (maximum / energy).sqrt());
+            units
+                .iter_mut()
+                .zip(&maxima)
+                .filter(|pair| *pair.1 > 0.0)
+                .for_each(|(unit, maximum)| *unit /= (maximum / energy).sqrt());
             maxima = cross_maxima(jacobian, &units);
         }
         let forced = |i: usize| kyfan_core::vector::clamp(0.0, system.lower[i], system.upper[i]) / units[i];
@@ -97,9 +106,14 @@ impl Scaling {
         let size = match n > primal {
             // The first guess has the right size already, and equilibration has only shared it out.
             true => typical(guess.iter().zip(&units).map(|(guess, unit)| guess / unit)).unwrap_or(1.0),
-            false => typical_datum(coupled().map(|i| offset[i] * units[i] / energy).chain(coupled().map(forced)), 0.0)
-                .or_else(|| typical((0..primal).flat_map(|i| [system.lower[i] / units[i], system.upper[i] / units[i]])))
-                .unwrap_or(1.0),
+            false => typical_datum(
+                coupled().map(|i| offset[i] * units[i] / energy).chain(coupled().map(forced)),
+                0.0,
+            )
+            .or_else(|| {
+                typical((0..primal).flat_map(|i| [system.lower[i] / units[i], system.upper[i] / units[i]]))
+            })
+            .unwrap_or(1.0),
         };
         let energy = power_of_two(energy * size * size);
         for i in 0..n {
@@ -131,14 +145,33 @@ impl Scaling {
             }
         });
         let offset: Vec<_> = offset.iter().zip(&base).map(|(offset, unit)| offset * unit).collect();
-        let (slope, force) = (typical(row_sizes[..primal].iter().copied()), typical_datum(offset[..primal].iter().copied(), 0.0));
+        let (slope, force) = (
+            typical(row_sizes[..primal].iter().copied()),
+            typical_datum(offset[..primal].iter().copied(), 0.0),
+        );
         let bounds = (0..primal).flat_map(|i| [system.lower[i] / base[i], system.upper[i] / base[i]]);
         // A bound may be a stand-in for infinity, so only limits at its very rounding level count as noise.
-        let length = typical_datum((primal..n).map(|i| offset[i] / row_sizes[i]), 1e-2 * noise_level(bounds.clone().filter(|b| b.abs() < 1e12)))
-            .or_else(|| typical_datum(bounds, 0.0))
-            .or(force.zip(slope).map(|(force, slope)| force / slope))
+        let length = typical_datum(
+            (primal..n).map(|i| offset[i] / row_sizes[i]),
+            1e-2 * noise_level(bounds.clone().filter(|b| b.abs() < 1e12)),
+        )
+        .or_else(|| typical_datum(bounds, 0.0))
+        .or(force.zip(slope).map(|(force, slope)| force / slope))
+        .unwrap_or(1.0);
+        let force = Some(force.unwrap_or(0.0).max(slope.unwrap_or(0.0) * length))
+            .filter(|&force| force > 0.0)
             .unwrap_or(1.0);
-        let force = Some(force.unwrap_or(0.0).max(slope.unwrap_or(0.0) * length)).filter(|&force| force > 0.0).unwrap_or(1.0);
-        (0..n).map(|i| base[i] * if i < primal { length } else if row_sizes[i] > 0.0 { force / row_sizes[i] } else { force }).collect()
+        (0..n)
+            .map(|i| {
+                base[i]
+                    * if i < primal {
+                        length
+                    } else if row_sizes[i] > 0.0 {
+                        force / row_sizes[i]
+                    } else {
+                        force
+                    }
+            })
+            .collect()
     }
 }

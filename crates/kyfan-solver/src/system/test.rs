@@ -48,11 +48,12 @@ impl System {
     /// The residual and the worst variable, given `value = G(z)`.
     pub(crate) fn absolute_balance(&self, z: &[f64], value: &[f64]) -> Assessment {
         let residuals = (0..z.len()).map(|i| self.natural_residual(i, z, value));
-        let (worst, residual) = residuals.enumerate().max_by_key(|entry| entry.1.to_bits()).unwrap_or((0, 0.0));
+        let (worst, residual) =
+            residuals.enumerate().max_by_key(|entry| entry.1.to_bits()).unwrap_or((0, 0.0));
         Assessment::new(residual, None, (residual != 0.0 && worst < self.dim()).then_some(worst))
     }
 
-    /// Tests `z`, which lies within the bounds, given `value = G(z)`; `None` without a Jacobian.
+    /// Tests `z`, given `value = G(z)`; `None` without a Jacobian.
     pub(crate) fn balance(&self, z: &[f64], value: &[f64]) -> Option<Balance> {
         let jacobian = &self.jacobian(z)?;
         let offset = self.offset(z, value, jacobian);
@@ -69,30 +70,39 @@ impl System {
         let lengths = largest(&|i| z[i].abs() / units[i], 0.0);
         // A huge force that a bound carries, such as a prohibitive cost, says nothing about the others.
         let is_carried = |i: usize| z[i] == if value[i] > 0.0 { self.lower[i] } else { self.upper[i] };
-        let forces = largest(&|i| if is_carried(i) { terms[i] - value[i].abs() } else { terms[i] } * units[i], 0.0);
+        let forces =
+            largest(&|i| if is_carried(i) { terms[i] - value[i].abs() } else { terms[i] } * units[i], 0.0);
 
-        let held: Vec<_> = (0..n).map(|i| if z[i] == self.lower[i] || z[i] == self.upper[i] { z[i].abs() } else { 0.0 }).collect();
+        let held: Vec<_> = (0..n)
+            .map(|i| if z[i] == self.lower[i] || z[i] == self.upper[i] { z[i].abs() } else { 0.0 })
+            .collect();
         let held = if held.iter().any(|&size| size > 0.0) { absolute_product(jacobian, &held) } else { held };
         let data = largest(&|i| (offset[i].abs() + held[i]) * units[i], 1.0 / LARGEST_TERMS);
 
         let (mut errors, mut worst) = ([0.0f64; 2], None);
         for i in 0..n {
             // With no data at all the solutions form a cone, and there is no ray to guard against.
-            let ceiling = if data[block(i)] > 0.0 { LARGEST_TERMS * data[block(i)] / units[i] } else { f64::INFINITY };
+            let ceiling =
+                if data[block(i)] > 0.0 { LARGEST_TERMS * data[block(i)] / units[i] } else { f64::INFINITY };
             let room = if value[i] > 0.0 { z[i] - self.lower[i] } else { self.upper[i] - z[i] };
-            if value[i] == 0.0 || room == 0.0 {
+            let outside = (z[i] - clamp(z[i], self.lower[i], self.upper[i])).abs();
+            if (value[i] == 0.0 || room == 0.0) && outside == 0.0 {
                 continue;
             }
             let force_scale = (terms[i] + SMALLEST_SHARE * forces[block(i)] / units[i]).min(ceiling);
             let length_scale = z[i].abs() + SMALLEST_SHARE * lengths[block(i)] * units[i];
-            let error = (value[i].abs() / force_scale).min(room.abs() / length_scale);
+            let error =
+                (value[i].abs() / force_scale).min(room.abs() / length_scale).max(outside / length_scale);
             if error > errors[block(i)] {
                 errors[block(i)] = error;
                 worst = if i < self.dim() { Some(i) } else { worst };
             }
         }
         let residual = self.absolute_balance(z, value).residual();
-        Some(Balance { assessment: Assessment::new(residual, Some(errors[0].max(errors[1])), worst), constraint_error: errors[1] })
+        Some(Balance {
+            assessment: Assessment::new(residual, Some(errors[0].max(errors[1])), worst),
+            constraint_error: errors[1],
+        })
     }
 }
 
@@ -100,7 +110,14 @@ impl System {
     /// For a system with `F = 0`: whether the multipliers in `z` weigh the constraints, linearised at
     /// `z`, into one that no point within the bounds satisfies. Convex constraints imply their
     /// linearisations. `value` is `G(z)`; forces that are only rounding are cleared from it.
-    pub(crate) fn is_contradiction(&self, z: &[f64], value: &mut [f64], scaling: &Scaling, leak: f64, margin: f64) -> bool {
+    pub(crate) fn is_contradiction(
+        &self,
+        z: &[f64],
+        value: &mut [f64],
+        scaling: &Scaling,
+        leak: f64,
+        margin: f64,
+    ) -> bool {
         let (primal, Some(jacobian)) = (self.primal(), self.jacobian(z)) else { return false };
         let weights: Vec<_> = (0..z.len()).map(|i| if i < primal { 0.0 } else { z[i].abs() }).collect();
         let (terms, offset) = (absolute_product(&jacobian, &weights), self.offset(z, value, &jacobian));
