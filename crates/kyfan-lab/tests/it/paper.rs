@@ -17,6 +17,10 @@ fn portable(mut records: Records, kinds: &[StudyKind]) -> String {
         (run.seconds, run.residual, run.distance) = (0.0, decade(run.residual), run.distance.map(decade));
         run.iterations = significant(run.iterations, 2);
         (run.prox_calls, run.evaluations) = (significant(run.prox_calls, 1), significant(run.evaluations, 1));
+        // Its step rule amplifies rounding, so its counts differ by a tenth from one processor to another.
+        if run.method == "agraal" {
+            (run.iterations, run.prox_calls, run.evaluations) = (10u64.pow(run.iterations.ilog10() + 1), 0, 0);
+        }
     }
     let report = Report::new(&records);
     let tables = report
