@@ -1,6 +1,7 @@
 //! Project automation: `cargo xtask --help` lists the tasks.
 
 mod bench;
+mod peers;
 mod stress;
 mod tune;
 
@@ -23,6 +24,8 @@ enum Task {
     Tune(tune::Options),
     /// Run auto on planted problems, and list each miss with its seed and family
     Stress(stress::Options),
+    /// Time the kyfan command beside PETSc, Siconos and other solvers
+    Peers(peers::Options),
 }
 
 /// Prints to standard output. A reader that has gone, as `head` does, is no reason to stop.
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
         Task::Report(options) => bench::redraw(&options),
         Task::Tune(options) => tune::run(&options),
         Task::Stress(options) => stress::run(&options),
+        Task::Peers(options) => peers::run(&options),
     };
     outcome.map_or_else(
         |error| {
