@@ -64,6 +64,7 @@ fn parse_exactly(text: &str) -> Result<Node> {
     let table = DeTable::parse(text).map_err(|error| {
         let message = match error.message() {
             message if message.contains("recursion") || message.contains("recurse") => too_deep(),
+            message if message.contains("escape") => format!("{message}; write a path with / in place of \\"),
             message => message.into(),
         };
         Error::at(text, error.span().map_or(0, |span| span.start), message)

@@ -13,7 +13,7 @@ use kyfan_model::{Model, ModelError, Place};
 pub(crate) use self::values::suggest;
 use crate::document::{self, offset_within_string};
 use crate::error::bail;
-use crate::reader::Reader;
+use crate::reader::{Reader, has_extension};
 use crate::text::{decode, encoding_named};
 use crate::{Error, Result, limits};
 
@@ -30,8 +30,16 @@ struct Places {
 
 impl Places {
     fn locate(&self, error: &ModelError) -> Option<Error> {
-        let place = error.place()?;
-        let offset = self.offsets.iter().find(|entry| entry.0 == *place)?.1;
+        let find = |place: &Place| self.offsets.iter().find(|entry| entry.0 == *place).map(|entry| entry.1);
+        let offset = match error.place()? {
+            // Without [variables], a variable is stated by its unit, or by the vectors of the file.
+            place @ &Place::Variable(i) => find(place).or_else(|| find(&Place::Unit(i))).or_else(|| {
+                let keys =
+                    if error.message().contains("bound") { ["lower", "upper"] } else { ["names", "start"] };
+                keys.into_iter().find_map(|key| find(&Place::Field(key)))
+            }),
+            place => find(place),
+        }?;
         let offset = error.span().map_or(offset, |span| offset_within_string(&self.text, offset, span.start));
         Some(Error::at(&self.text, offset, error).in_file(&self.path))
     }
@@ -73,7 +81,13 @@ impl ProblemFile {
         if text.trim().is_empty() {
             bail!("the file is empty; `kyfan example` lists starter files");
         }
-        let root = document::parse(&mut text)?;
+        let is_data = ["csv", "tsv", "mtx"].iter().any(|extension| has_extension(path, extension));
+        let root = document::parse(&mut text).map_err(|error| match is_data {
+            true => {
+                Error::new("this is a data file; give the problem file that names it (see `kyfan example`)")
+            }
+            false => error,
+        })?;
         let mut source = values::Source::new(&mut reader, path, &text);
         let builder = source.model(&root)?;
         let (offsets, units) = source.into_places();

@@ -1,3 +1,4 @@
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use kyfan_model::Model;
@@ -31,16 +32,28 @@ impl Default for Scenarios {
     }
 }
 
-fn parameter_names(model: &Model) -> Vec<&str> {
-    model.parameters().iter().map(|(name, _)| name.as_str()).collect()
+/// A model's parameters, by the headings that may stand for them.
+struct Parameters<'a> {
+    names: Vec<&'a str>,
+    by_heading: HashMap<String, Option<&'a str>>,
 }
 
-/// The parameter that `heading` names: exactly, or else in all but case and unit.
-fn parameter<'a>(known: &[&'a str], heading: &str) -> Option<&'a str> {
-    let key = heading_key(heading);
-    let key = key.strip_prefix("demand.").unwrap_or(&key);
-    let alike: Vec<_> = known.iter().copied().filter(|name| heading_key(name) == key).collect();
-    known.iter().copied().find(|name| *name == heading).or((alike.len() == 1).then(|| alike[0]))
+impl<'a> Parameters<'a> {
+    fn new(model: &'a Model) -> Self {
+        let names: Vec<_> = model.parameters().iter().map(|(name, _)| name.as_str()).collect();
+        let mut by_heading = HashMap::new();
+        for &name in &names {
+            by_heading.entry(heading_key(name)).and_modify(|shared| *shared = None).or_insert(Some(name));
+        }
+        by_heading.extend(names.iter().map(|&name| (name.into(), Some(name))));
+        Self { names, by_heading }
+    }
+
+    /// The parameter that `heading` names: exactly, or else in all but case and unit.
+    fn find(&self, heading: &str) -> Option<&'a str> {
+        let loosely = || self.by_heading.get(heading_key(heading).trim_start_matches("demand."));
+        *self.by_heading.get(heading).or_else(loosely)?
+    }
 }
 
 impl Scenarios {
@@ -59,9 +72,9 @@ impl Scenarios {
 
     /// Combines each scenario with each of these values of one of the model's parameters.
     pub fn with_values(mut self, model: &Model, name: &str, values: &[f64]) -> Result<Self> {
-        let known = parameter_names(model);
-        let Some(name) = parameter(&known, name) else {
-            bail!("unknown parameter `{name}`; {}", suggest(name, &known));
+        let known = Parameters::new(model);
+        let Some(name) = known.find(name) else {
+            bail!("unknown parameter `{name}`; {}", suggest(name, &known.names));
         };
         if self.names.iter().any(|other| other == name) {
             bail!("`{name}` is varied twice");
@@ -91,28 +104,30 @@ impl ProblemFile {
         let (model, reader) = self.parts();
         reader.file(path.as_ref(), limits::DOCUMENT_BYTES, |reader, bytes| {
             let text = decode(reader, bytes)?;
-            parse(reader, &text, &parameter_names(model))
+            parse(reader, &text, &Parameters::new(model))
         })
     }
 }
 
-fn parse(reader: &mut Reader, text: &str, known: &[&str]) -> Result<Scenarios> {
-    let table = Table::parse(reader, text, &|heading| parameter(known, heading).is_some())?;
+fn parse(reader: &mut Reader, text: &str, known: &Parameters<'_>) -> Result<Scenarios> {
+    let table = Table::parse(reader, text, &|heading| known.find(heading).is_some())?;
     let (mut scenarios, mut label_columns, mut value_columns) =
         (Scenarios::default(), Vec::new(), Vec::new());
+    let given: HashSet<_> = table.headings().iter().filter_map(|cell| known.find(&cell.name())).collect();
     for (column, cell) in table.headings().iter().enumerate() {
         let heading = cell.name();
-        if let Some(name) = parameter(known, &heading) {
-            table.column(|other| parameter(known, other) == Some(name))?;
+        if let Some(name) = known.find(&heading) {
+            if scenarios.names.iter().any(|other| other == name) {
+                return Err(table.error(cell, format!("two columns set `{name}`")));
+            }
             scenarios.names.push(name.into());
             value_columns.push(column);
             continue;
         }
         if table.rows() > 0 && is_number(table.cell(0, column).text) && !heading.is_empty() {
-            let nearest = kyfan_model::nearest_name(&heading, known.iter().copied());
-            if let Some(name) = nearest
-                .filter(|&name| matches!(table.column(|h| parameter(known, h) == Some(name)), Ok(None)))
-            {
+            // A short heading is near to every short name, and is more likely a label.
+            let unset = known.names.iter().copied().filter(|name| heading.len() > 3 && !given.contains(name));
+            if let Some(name) = kyfan_model::nearest_name(&heading, unset) {
                 return Err(
                     table.error(cell, format!("unknown parameter `{heading}`; did you mean `{name}`?"))
                 );
@@ -123,7 +138,7 @@ fn parse(reader: &mut Reader, text: &str, known: &[&str]) -> Result<Scenarios> {
         label_columns.push(column);
     }
     if value_columns.is_empty() {
-        let message = format!("no column is headed by a parameter; {}", suggest("", known));
+        let message = format!("no column is headed by a parameter; {}", suggest("", &known.names));
         return Err(table.error(&table.headings()[0], message));
     } else if !(1..=limits::SWEEP_POINTS).contains(&table.rows()) {
         bail!("a sweep must have 1 to {} rows, but the table has {}", limits::SWEEP_POINTS, table.rows());

@@ -52,6 +52,7 @@ fn errors_point_at_their_place() {
         (lcp("uper = 1"), "did you mean `upper`", (5, 1)),
         (lcp("format = 2"), "format 1 only", (5, 10)),
         (lcp("upper = [1, 2, 3]"), "3 entries, but 2", (5, 9)),
+        (lcp("upper = -1"), "no number meets", (4, 9)),
         (lcp("upper = nan"), "NaN", (5, 9)),
         (lcp("start = 'none.csv'"), "no file", (5, 9)),
         (lcp("lower = 1"), "duplicate key", (5, 1)),
