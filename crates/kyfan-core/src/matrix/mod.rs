@@ -1,8 +1,10 @@
 mod dense;
+mod diagonals;
 mod sparse;
 
 use std::sync::Arc;
 
+use diagonals::Diagonals;
 pub use sparse::Sparse;
 
 use crate::vector::{first_non_finite, max_norm};
@@ -40,16 +42,20 @@ pub enum Storage {
 pub struct Matrix {
     rows: usize,
     cols: usize,
-    storage: Arc<Storage>,
+    shared: Arc<(Storage, Diagonals)>,
 }
 
 impl From<Sparse> for Matrix {
     fn from(sparse: Sparse) -> Self {
-        Self { rows: sparse.rows(), cols: sparse.cols(), storage: Arc::new(Storage::Sparse(sparse)) }
+        Self::holding(sparse.rows(), sparse.cols(), Storage::Sparse(sparse))
     }
 }
 
 impl Matrix {
+    fn holding(rows: usize, cols: usize, storage: Storage) -> Self {
+        Self { rows, cols, shared: Arc::new((storage, Diagonals::default())) }
+    }
+
     /// The dense matrix whose entries are `values`, row by row.
     pub fn dense(rows: usize, cols: usize, values: Vec<f64>) -> Result<Self> {
         check_len("the list of entries", rows.saturating_mul(cols), values.len())?;
@@ -60,7 +66,7 @@ impl Matrix {
                 values[k]
             )));
         }
-        Ok(Self { rows, cols, storage: Arc::new(Storage::Dense(values)) })
+        Ok(Self::holding(rows, cols, Storage::Dense(values)))
     }
 
     /// The dense matrix with these rows.
@@ -77,11 +83,7 @@ impl Matrix {
         check_len("a column of the left factor", base.rows(), left.rows())?;
         check_len("a column of the right factor", base.cols(), right.rows())?;
         check_len("a row of the right factor", left.cols(), right.cols())?;
-        Ok(Self {
-            rows: base.rows(),
-            cols: base.cols(),
-            storage: Arc::new(Storage::LowRank { base, left, right }),
-        })
+        Ok(Self::holding(base.rows(), base.cols(), Storage::LowRank { base, left, right }))
     }
 
     /// The number of rows.
@@ -96,12 +98,12 @@ impl Matrix {
 
     /// The entries, as they are held.
     pub fn storage(&self) -> &Storage {
-        &self.storage
+        &self.shared.0
     }
 
     /// Whether the two are clones of one matrix. It compares no entries.
     pub fn shares_entries_with(&self, other: &Matrix) -> bool {
-        Arc::ptr_eq(&self.storage, &other.storage)
+        Arc::ptr_eq(&self.shared, &other.shared)
     }
 
     /// `out = A x`.
@@ -118,7 +120,7 @@ impl Matrix {
     pub fn apply_rows(&self, first: usize, x: &[f64], out: &mut [f64]) {
         match self.storage() {
             Storage::Dense(values) => dense::apply(&values[first * self.cols..], x, out),
-            Storage::Sparse(sparse) => sparse.apply_rows(first, x, out),
+            Storage::Sparse(sparse) => self.shared.1.apply_rows(sparse, first, x, out),
             Storage::LowRank { base, left, right } => {
                 base.apply_rows(first, x, out);
                 add_low_rank(left, right, first, x, out);
@@ -189,7 +191,7 @@ impl Matrix {
                 Storage::LowRank { base: base.transpose(), left: right.clone(), right: left.clone() }
             }
         };
-        Self { rows: self.cols, cols: self.rows, storage: Arc::new(storage) }
+        Self::holding(self.cols, self.rows, storage)
     }
 
     /// `self + factor * other`: dense if either is, else sparse.

@@ -30,6 +30,7 @@ pub(crate) fn conjugate(run: &mut Run, system: &System, affine: &Affine, x: &mut
     let mut iterate = Iterate {
         x,
         force: vec![0.0; n],
+        pull: vec![0.0; n],
         direction: vec![0.0; n],
         response: vec![0.0; n],
         inverse_diagonal: diagonal.into_iter().map(f64::recip).collect(),

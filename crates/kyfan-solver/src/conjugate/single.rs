@@ -78,42 +78,37 @@ impl Single {
     }
 }
 
+fn narrow(out: &mut [f32], row: &[f64], column_scales: &[f64], row_scale: f64) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for ((out, a), column_scale) in out.iter_mut().zip(row).zip(column_scales) {
+                let entry = (a * column_scale * row_scale) as f32;
+                *out = if entry.abs() < NEGLIGIBLE { 0.0 } else { entry };
+            }
+        },
+    );
+}
+
 impl Band {
     fn new(values: &[f64], inverse_roots: &[f64], is_symmetric: bool, rows: std::ops::Range<usize>) -> Self {
         let n = inverse_roots.len();
         let count = rows.clone().step_by(ROWS).map(|first| tiles_across(is_symmetric, first, n)).sum();
-        let mut tiles = Vec::with_capacity(count);
-        vectorized(
-            #[inline(always)]
-            || {
-                for first in rows.clone().step_by(ROWS) {
-                    let known = tiles.len();
-                    tiles.resize(known + tiles_across(is_symmetric, first, n), [Lanes::default(); ROWS]);
-                    for i in first..n.min(first + ROWS) {
-                        let (tiles, kept) = (&mut tiles[known..], if is_symmetric { i } else { n });
-                        let narrow = |a: f64, root: f64| {
-                            let entry = (a * root * inverse_roots[i]) as f32;
-                            if entry.abs() < NEGLIGIBLE { 0.0 } else { entry }
-                        };
-                        let ((row, row_rest), (roots, roots_rest)) = (
-                            values[i * n..][..kept].as_chunks::<WIDTH>(),
-                            inverse_roots[..kept].as_chunks::<WIDTH>(),
-                        );
-                        for ((tile, row), roots) in tiles.iter_mut().zip(row).zip(roots) {
-                            let mut lanes = [0.0; WIDTH];
-                            for k in 0..WIDTH {
-                                lanes[k] = narrow(row[k], roots[k]);
-                            }
-                            tile[i - first].0 = lanes;
-                        }
-                        for (k, (&a, &root)) in row_rest.iter().zip(roots_rest).enumerate() {
-                            tiles[row.len()][i - first].0[k] = narrow(a, root);
-                        }
-                        tiles[i / WIDTH][i - first].0[i % WIDTH] = 0.0;
-                    }
+        let (mut tiles, mut narrowed) = (Vec::with_capacity(count), vec![0.0f32; ROWS * n.next_multiple_of(WIDTH)]);
+        for first in rows.clone().step_by(ROWS) {
+            let width = tiles_across(is_symmetric, first, n) * WIDTH;
+            for (i, narrowed) in (first..).zip(narrowed.chunks_exact_mut(width).take(ROWS)) {
+                let kept = if i >= n { 0 } else if is_symmetric { i } else { n };
+                narrowed[kept..].fill(0.0);
+                if i < n {
+                    narrow(&mut narrowed[..kept], &values[i * n..], inverse_roots, inverse_roots[i]);
+                    narrowed[i] = 0.0;
                 }
-            },
-        );
+            }
+            let lanes = narrowed.as_chunks::<WIDTH>().0;
+            let across = width / WIDTH;
+            tiles.extend((0..across).map(|t| [Lanes(lanes[t]), Lanes(lanes[across + t]), Lanes(lanes[2 * across + t]), Lanes(lanes[3 * across + t])]));
+        }
         Self { rows, tiles, sums: vec![Lanes::default(); n.div_ceil(WIDTH)] }
     }
 
