@@ -1,5 +1,6 @@
 //! The `kyfan` command.
 
+mod ampl;
 mod commands;
 mod options;
 mod terminal;
@@ -41,8 +42,11 @@ enum Command {
     Completions(completions::Completions),
 }
 
-fn main() -> ExitCode {
-    let verdict = match Cli::parse().command {
+fn run() -> Verdict {
+    if let Some(answered) = ampl::intercept(&std::env::args_os().skip(1).collect::<Vec<_>>()) {
+        return answered.map(|()| true);
+    }
+    match Cli::parse().command {
         Command::Solve(command) => command.run(),
         Command::Sweep(command) => command.run(),
         Command::Check(command) => command.run(),
@@ -50,8 +54,11 @@ fn main() -> ExitCode {
         Command::Example(command) => command.run(),
         Command::Methods(command) => command.run(),
         Command::Completions(command) => command.run(),
-    };
-    match verdict {
+    }
+}
+
+fn main() -> ExitCode {
+    match run() {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(failure) => {

@@ -19,7 +19,7 @@ pub(crate) fn number(text: &str) -> Result<f64, String> {
     }
 }
 
-fn not_negative(text: &str) -> Result<f64, String> {
+pub(crate) fn not_negative(text: &str) -> Result<f64, String> {
     Some(number(text)?).filter(|value| *value >= 0.0).ok_or_else(|| "it must not be negative".into())
 }
 
@@ -40,7 +40,7 @@ fn borrowed(assignments: &[(String, f64)]) -> Vec<(&str, f64)> {
 
 #[derive(Args)]
 pub(crate) struct Input {
-    /// The problem file: TOML or JSON
+    /// The problem file: TOML, JSON or AMPL's .nl
     #[arg(value_hint = ValueHint::FilePath)]
     pub(crate) file: PathBuf,
     /// Change one of the file's [parameters], or a market's intercept or slope

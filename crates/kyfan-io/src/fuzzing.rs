@@ -42,3 +42,8 @@ pub fn problem(bytes: &[u8], folder: &Path) -> Option<Result<ProblemFile>> {
         || ["\"/", "'/", "\n/", "“/", "”/", "„/"].iter().any(|start| text.contains(start));
     (!may_leave).then(|| ProblemFile::parse(reader, &folder.join("fuzz.toml"), text))
 }
+
+/// Reads an `.nl` file.
+pub fn nl(bytes: &[u8]) -> Result<crate::Stub> {
+    crate::Stub::parse(bytes, None)
+}

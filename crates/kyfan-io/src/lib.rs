@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod ampl;
 mod data;
 mod document;
 mod error;
@@ -28,6 +29,7 @@ mod reader;
 mod results;
 mod text;
 
+pub use ampl::Stub;
 pub use data::{read_matrix, read_vector};
 pub use error::{Error, Result};
 pub use example::Example;

@@ -15,7 +15,7 @@ use crate::document::{self, offset_within_string};
 use crate::error::bail;
 use crate::reader::{Reader, has_extension};
 use crate::text::{decode, encoding_named};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, Stub, limits};
 
 /// The version of the problem file and of saved results.
 pub(crate) const FORMAT: u32 = 1;
@@ -70,9 +70,15 @@ fn locate(places: &[Places], error: &ModelError) -> Error {
 }
 
 impl ProblemFile {
-    /// Reads and checks the file. Paths within it are relative to its folder.
+    /// Reads and checks the file. Paths within it are relative to its folder. A name that ends in
+    /// `.nl` is read as an AMPL [`Stub`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let (path, mut reader) = (path.as_ref(), Reader::default());
+        if has_extension(path, "nl") {
+            let stub = Stub::read(&mut reader, path)?;
+            let places = vec![Places { path: path.into(), ..Places::default() }];
+            return Ok(Self { model: stub.model().clone(), places, reader, build_time: stub.build_time });
+        }
         let text = reader.file(path, limits::DOCUMENT_BYTES, decode_declared)?;
         Self::parse(reader, path, text).map_err(|error| error.in_file(path))
     }

@@ -73,6 +73,10 @@ struct Term {
     shape: Shape,
 }
 
+fn weighted(terms: &[Term]) -> Vec<(Id, f64)> {
+    terms.iter().map(|term| (term.id, term.weight)).collect()
+}
+
 /// Derives the conditions of `goals` in variables with these `bounds`.
 pub(crate) fn conditions(
     graph: &mut Graph,
@@ -104,9 +108,9 @@ pub(crate) fn conditions(
         let (smooth, kinked) = analyst.split(goal, number)?;
         verdicts.push(analyst.verdict(&smooth, &goal.controls)?);
         let mut controls = goal.controls.clone();
-        let mut lagrangian: Vec<(Id, f64)> = smooth.iter().map(|term| (term.id, term.weight)).collect();
+        let mut lagrangian = weighted(&smooth);
         if !kinked.is_empty() {
-            lagrangian.push((analyst.lift(&kinked, &mut controls)?, 1.0));
+            lagrangian.push((analyst.lift(&weighted(&kinked), &mut controls)?, 1.0));
             let added = &analyst.hidden[forces.len() - bounds.len()..];
             forces.extend(added.iter().map(|hidden| hidden.force.unwrap_or(zero)));
         }
@@ -141,7 +145,7 @@ impl Analyst<'_> {
     }
 
     /// Sorts a goal's terms into the smooth ones, those to lift, and l1 penalties.
-    fn split(&mut self, goal: &Goal, number: usize) -> Result<(Vec<Term>, Vec<(Id, f64)>), Refusal> {
+    fn split(&mut self, goal: &Goal, number: usize) -> Result<(Vec<Term>, Vec<Term>), Refusal> {
         let own = Own::Only(&goal.controls);
         let region = self.calculus.regions.under(self.graph, goal.cost)?;
         let shapes = self.shapes(&region, own)?;
@@ -163,7 +167,7 @@ impl Analyst<'_> {
                 _ if shape == Shape::Constant => {}
                 (None, _) => smooth.push(Term { id, weight, shape }),
                 (Some(_), Some(i)) if weight > 0.0 => self.penalties[i] += weight,
-                (Some(_), _) if shape.is_convex() => kinked.push((id, weight)),
+                (Some(_), _) if shape.is_convex() => kinked.push(Term { id, weight, shape }),
                 (Some(kink), _) => return Err(Refusal::Kink { goal: number, kink }),
             }
         }
@@ -204,8 +208,7 @@ impl Analyst<'_> {
 
     /// A lower bound on the second derivative in the one control; NaN if there may be a pole.
     fn least_curvature(&mut self, terms: &[Term], own: Own<'_>) -> Result<f64, TooLarge> {
-        let terms: Vec<(Id, f64)> = terms.iter().map(|term| (term.id, term.weight)).collect();
-        let mut derivative = self.graph.sum(&terms, 0.0);
+        let mut derivative = self.graph.sum(&weighted(terms), 0.0);
         self.update_ranges();
         let region = self.calculus.regions.under(self.graph, derivative)?;
         let may_break = |&id: &Id| match *self.graph.node(id) {
