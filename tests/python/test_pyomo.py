@@ -107,18 +107,23 @@ def test_five_firms_with_defined_variables(start):
     assert values(m.q) == pytest.approx([36.932510816, 41.81814166, 43.706578522, 42.659239743, 39.178952517])
 
 
+def between(lower, variable, upper, force):
+    """Pyomo cannot write a condition with two bounds, so they go on the variable."""
+    variable.bounds = (lower, upper)
+    return complements(variable >= lower, force >= 0)
+
+
 def test_every_kind_of_bound():
     m = pyo.ConcreteModel()
     m.x = pyo.Var(["free", "top", "bottom", "inside", "below", "pinned", "shifted", "fixed"])
     x = m.x
     x["fixed"].fix(2)
-    x["pinned"].bounds = (4, 4)
     m.free = Complementarity(expr=complements(x["free"] ** 3 + x["fixed"] * x["top"] == 10, x["free"]))
-    m.top = Complementarity(expr=complements(pyo.inequality(-1, x["top"], 1), x["top"] - 5))
-    m.bottom = Complementarity(expr=complements(pyo.inequality(-1, x["bottom"], 1), x["bottom"] + x["pinned"]))
-    m.inside = Complementarity(expr=complements(pyo.inequality(-1, x["inside"], 1), pyo.exp(x["inside"]) - 2))
+    m.top = Complementarity(expr=between(-1, x["top"], 1, x["top"] - 5))
+    m.bottom = Complementarity(expr=between(-1, x["bottom"], 1, x["bottom"] + x["pinned"]))
+    m.inside = Complementarity(expr=between(-1, x["inside"], 1, pyo.exp(x["inside"]) - 2))
     m.below = Complementarity(expr=complements(x["below"] <= 3, x["below"] - 7 <= 0))
-    m.pinned = Complementarity(expr=complements(pyo.inequality(4, x["pinned"], 4), x["pinned"] + x["free"]))
+    m.pinned = Complementarity(expr=between(4, x["pinned"], 4, x["pinned"] + x["free"]))
     m.shifted = Complementarity(expr=complements(2 * x["shifted"] - 1 >= 0, x["shifted"] + x["below"] >= 0))
     assert solve(m).termination_condition == "optimal"
     assert values(x) == pytest.approx([2, 1, -1, math.log(2), 3, 4, 0.5, 2])

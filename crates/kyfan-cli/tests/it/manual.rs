@@ -35,7 +35,7 @@ fn run_page(page: &str) -> usize {
 
 #[test]
 fn the_manual_shows_what_the_commands_print() {
-    for page in ["docs/tutorial.md", "docs/file-format.md", "docs/command-line.md"] {
+    for page in ["docs/tutorial.md", "docs/file-format.md", "docs/command-line.md", "docs/formulas.md"] {
         assert!(run_page(page) > 0, "{page} has no commands");
     }
     run_page("README.md");

@@ -106,7 +106,7 @@ impl Stub {
         let mut x = solution.x().to_vec();
         self.square.eliminated(solution.x()).into_iter().for_each(|(i, value)| x[i] += value);
         let caution = self.square.caution(self.model.problem(), &solution);
-        let code = if caution.is_some() { sol::CAUTION } else { sol::result_code(solution.status()) };
+        let code = sol::result_code(solution.status());
         let (status, iterations, residual) = (solution.status(), solution.iterations(), solution.residual());
         let mut message = format!("{SOLVER}: {status}; {iterations} iterations, residual {residual:.1e}");
         if let Some(remark) = caution.or_else(|| solution.advice()) {

@@ -7,8 +7,6 @@ use kyfan_core::Status;
 use super::header::Header;
 use crate::error::printable;
 
-/// Solved, with something that the modeller should look at.
-pub(super) const CAUTION: u32 = 100;
 /// The model or an option was refused.
 pub(super) const REFUSED: u32 = 510;
 

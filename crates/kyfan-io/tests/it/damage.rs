@@ -21,7 +21,7 @@ const SPLICES: [&[u8]; 12] = [
     "é−".as_bytes(),
 ];
 
-fn damaged(mut bytes: Vec<u8>, rng: &mut ChaCha8Rng) -> Vec<u8> {
+pub(crate) fn damaged(mut bytes: Vec<u8>, rng: &mut ChaCha8Rng) -> Vec<u8> {
     for _ in 0..rng.random_range(1..4) {
         let at = rng.random_range(0..=bytes.len());
         let splice = SPLICES[rng.random_range(0..SPLICES.len())];

@@ -1,5 +1,6 @@
 //! The readers and writers, through the public API.
 
+mod ampl;
 mod binary;
 mod damage;
 mod format_1;
