@@ -71,7 +71,9 @@ def test_kojima_shindo(start):
 def test_in_the_place_of_path(binary):
     model, solver = kojima_shindo(), pyo.SolverFactory("path", executable=str(binary))
     assert solver.available()
-    pyo.assert_optimal_termination(solver.solve(model, options={"convergence_tolerance": 1e-10, "output": "no"}))
+    pyo.assert_optimal_termination(
+        solver.solve(model, options={"convergence_tolerance": 1e-10, "output": "no"})
+    )
     assert is_kojima_shindo(values(model.x))
 
 
@@ -81,10 +83,16 @@ def test_transport_market():
     m.x = pyo.Var(range(2), range(3), within=pyo.NonNegativeReals)
     m.w, m.p = pyo.Var(range(2), within=pyo.NonNegativeReals), pyo.Var(range(3), within=pyo.NonNegativeReals)
     m.profit = Complementarity(
-        range(2), range(3), rule=lambda m, i, j: complements(m.w[i] + 0.09 * distance[i][j] >= m.p[j], m.x[i, j] >= 0)
+        range(2),
+        range(3),
+        rule=lambda m, i, j: complements(m.w[i] + 0.09 * distance[i][j] >= m.p[j], m.x[i, j] >= 0),
     )
-    m.supply = Complementarity(range(2), rule=lambda m, i: complements(sum(m.x[i, :]) <= supply[i], m.w[i] >= 0))
-    m.demand = Complementarity(range(3), rule=lambda m, j: complements(sum(m.x[:, j]) >= demand[j], m.p[j] >= 0))
+    m.supply = Complementarity(
+        range(2), rule=lambda m, i: complements(sum(m.x[i, :]) <= supply[i], m.w[i] >= 0)
+    )
+    m.demand = Complementarity(
+        range(3), rule=lambda m, j: complements(sum(m.x[:, j]) >= demand[j], m.p[j] >= 0)
+    )
     assert solve(m).termination_condition == "optimal"
     assert values(m.p) == pytest.approx([0.225, 0.153, 0.126])
     assert [m.x[0, 1].value, m.x[1, 2].value] == pytest.approx([300, 275])
@@ -132,13 +140,18 @@ def test_every_kind_of_bound():
 def test_square_system():
     m = pyo.ConcreteModel()
     m.x, m.y = pyo.Var(bounds=(0, None), initialize=1), pyo.Var(initialize=1)
-    m.circle, m.curve = pyo.Constraint(expr=25 == m.x**2 + m.y**2), pyo.Constraint(expr=m.y == pyo.sqrt(m.x + 13))
+    m.circle, m.curve = (
+        pyo.Constraint(expr=25 == m.x**2 + m.y**2),
+        pyo.Constraint(expr=m.y == pyo.sqrt(m.x + 13)),
+    )
     m.nothing = pyo.Objective(expr=0)
     assert solve(m).termination_condition == "optimal"
     assert [m.x.value, m.y.value] == pytest.approx([3, 4])
 
 
-@pytest.mark.parametrize("forces", [lambda x: [x[0] - x[1] - 1, x[1] - x[0] - 1], lambda x: [-x[0] - 1, x[1] + x[0]]])
+@pytest.mark.parametrize(
+    "forces", [lambda x: [x[0] - x[1] - 1, x[1] - x[0] - 1], lambda x: [-x[0] - 1, x[1] + x[0]]]
+)
 def test_infeasible(forces):
     assert solve(nonnegative(2, forces)).termination_condition == "infeasible"
 
@@ -156,7 +169,9 @@ def test_obstacle_problem_of_ten_thousand_variables():
         around = [(i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)]
         return 4 * m.u[i, j] - sum(m.u[k] for k in around if k in m.u) + step**2
 
-    m.contact = Complementarity(grid, grid, rule=lambda m, i, j: complements(m.u[i, j] >= obstacle(i, j), force(i, j) >= 0))
+    m.contact = Complementarity(
+        grid, grid, rule=lambda m, i, j: complements(m.u[i, j] >= obstacle(i, j), force(i, j) >= 0)
+    )
     assert solve(m).termination_condition == "optimal"
     gaps = {k: m.u[k].value - obstacle(*k) for k in m.u}
     assert max(abs(min(gap, pyo.value(force(*k)))) for k, gap in gaps.items()) < 1e-9
@@ -212,7 +227,12 @@ def with_inequality(m):
 
 @pytest.mark.parametrize(
     ("change", "name"),
-    [(with_integer, "x[2]"), (with_objective, "cost"), (with_external_function, "gsl_sf_erf"), (with_inequality, "cap")],
+    [
+        (with_integer, "x[2]"),
+        (with_objective, "cost"),
+        (with_external_function, "gsl_sf_erf"),
+        (with_inequality, "cap"),
+    ],
 )
 def test_refusals_name_their_cause(change, name, caplog):
     model = kojima_shindo()
@@ -244,7 +264,7 @@ def test_the_manual():
     page = (Path(__file__).parents[2] / "docs" / "ampl.md").read_text(encoding="utf-8")
     scope = {}
     for block in re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
-        exec(block, scope)
+        exec(block, scope)  # noqa: S102
     assert values(scope["model"].output) == pytest.approx([4, 3])
     commands = re.findall(r"^\$ kyfan (.*)", page, re.MULTILINE)
     assert commands

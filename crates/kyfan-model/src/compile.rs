@@ -1,8 +1,8 @@
 //! Turns a statement, at given parameters, into a bifunction and a set.
 
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use foldhash::HashMap;
 use kyfan_core::{Affine, Form, Matrix, Operator, Quadratic, Set, Storage, check_finite, check_len};
 
 use crate::builder::Body;

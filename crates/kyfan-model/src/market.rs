@@ -1,7 +1,6 @@
 //! The Cournot market, whose matrix is a diagonal plus a column for the price and one for each firm.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use kyfan_core::{Affine, Matrix, Sparse};
 
 use crate::Unit;
@@ -17,7 +16,7 @@ pub(crate) struct Market {
 
 /// The names of the units' variables.
 pub(crate) fn unit_names(units: &[Unit]) -> Vec<String> {
-    let (mut uses, mut counts) = (HashMap::<&str, usize>::new(), HashMap::<&str, usize>::new());
+    let (mut uses, mut counts) = (HashMap::<&str, usize>::default(), HashMap::<&str, usize>::default());
     units.iter().for_each(|unit| *uses.entry(&unit.name).or_default() += 1);
     let mut names = Vec::with_capacity(units.len());
     for unit in units {
@@ -41,7 +40,7 @@ impl Market {
         if units.is_empty() {
             return refuse(Place::Field("units"), "a market needs a unit");
         }
-        let (mut firms, mut numbers) = (Vec::<Vec<usize>>::new(), HashMap::new());
+        let (mut firms, mut numbers) = (Vec::<Vec<usize>>::new(), HashMap::default());
         for (i, unit) in units.iter().enumerate() {
             if !(unit.quadratic.is_finite() && unit.linear.is_finite()) {
                 return refuse(Place::Unit(i), "its costs must be finite");

@@ -1,9 +1,9 @@
 //! The names of a model's variables.
 
-use std::collections::HashSet;
 use std::ops::Deref;
 use std::sync::OnceLock;
 
+use foldhash::{HashSet, HashSetExt};
 use kyfan_core::check_len;
 
 use crate::builder::Body;

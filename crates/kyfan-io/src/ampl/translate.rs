@@ -92,9 +92,16 @@ fn unknowns(contents: &Contents, roles: &Roles, is_taken: &[bool], names: &Names
             (Some(&i), _) if unknowns.len() > equations => names.variable(i),
             (_, equation) => names.row(equation.map_or(0, |equation| equation.0)),
         };
+        let has_two_bounds =
+            |&i: &usize| contents.bounds[i].0.is_finite() && contents.bounds[i].1.is_finite();
+        let hint = if unknowns.len() > equations && unknowns.iter().any(has_two_bounds) {
+            ". Pyomo drops a condition that has two bounds: name one in it, and put both on the variable"
+        } else {
+            ""
+        };
         bail!(
             "the model is not square: beside its complementarity conditions it has {equations} equations for {} \
-             variables, which leaves `{example}` without a partner",
+             variables, which leaves `{example}` without a partner{hint}",
             unknowns.len()
         );
     }

@@ -1,9 +1,10 @@
 //! Best responses: one player's own problem, with the other variables held at the answer.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Instant;
 
+use foldhash::HashMap;
 use kyfan_core::vector::{clamp, max_norm};
 use kyfan_core::{Constraints, Curved, CurvedKind, Form, LinearForm, Operator, Problem, Settings, Solution};
 use kyfan_core::{Space, Sparse, Status, Tolerance};
@@ -62,7 +63,7 @@ impl<'a> Responder<'a> {
         x.resize(constraints.variables(), 0.0);
         let mut activities = vec![0.0; rows.rows()];
         rows.apply(&x, &mut activities);
-        let mut curved_of_column = HashMap::<usize, Vec<usize>>::new();
+        let mut curved_of_column = HashMap::<usize, Vec<usize>>::default();
         for (k, curved) in constraints.curved().iter().enumerate() {
             forms(curved)
                 .flat_map(LinearForm::terms)

@@ -3,8 +3,7 @@
 //! Each kink, norm and widely shared sum becomes an auxiliary variable of the set, which hidden
 //! constraints tie to its expression.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use kyfan_core::{Constraints, Curved, CurvedKind, INFINITE_BOUND, LinearForm};
 
 use super::Source;
@@ -40,7 +39,7 @@ impl<'s, 'a> Translator<'s, 'a> {
         let graph = &scope.graph;
         let is_large = bodies.len().saturating_mul(constraints.dim()) > WRITTEN_OUT;
         let regions = Regions::new(graph, bodies, |id| is_large && graph.degree(id) <= 1);
-        let (auxiliaries, pending) = (HashMap::new(), Vec::new());
+        let (auxiliaries, pending) = (HashMap::default(), Vec::new());
         Self { scope, constraints, regions, auxiliaries, pending, place: Place::Constraint(0) }
     }
 

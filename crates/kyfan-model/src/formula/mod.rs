@@ -3,8 +3,9 @@
 mod lexer;
 mod parser;
 
-use std::collections::HashMap;
 use std::ops::Range;
+
+use foldhash::{HashMap, HashMapExt};
 
 pub(crate) use lexer::is_name;
 use lexer::{Lexer, Token};

@@ -160,12 +160,17 @@ impl<'s, 'a> Parser<'s, 'a> {
 
     fn sum(&mut self) -> Result<Id> {
         let start = self.span.start;
-        let mut terms = vec![(self.product()?, 1.0)];
+        let first = self.product()?;
+        if !matches!(self.token, Token::Symbol('+' | '-')) {
+            return Ok(first);
+        }
+        let mut terms = Vec::with_capacity(8);
+        terms.push((first, 1.0));
         while let Token::Symbol(sign @ ('+' | '-')) = self.token {
             self.advance()?;
             terms.push((self.product()?, if sign == '+' { 1.0 } else { -1.0 }));
         }
-        let id = if let [(only, _)] = terms[..] { only } else { self.scope.graph.sum(&terms, 0.0) };
+        let id = self.scope.graph.sum(&terms, 0.0);
         self.checked(id, start)
     }
 

@@ -1,6 +1,8 @@
 //! Gradients as expressions, by reverse differentiation.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
 
 use super::{Graph, Id, Node, Region, Regions, TooLarge};
 
@@ -35,7 +37,7 @@ pub(crate) struct Calculus {
 
 impl Calculus {
     pub(crate) fn new(graph: &mut Graph, regions: Regions) -> Result<Self, TooLarge> {
-        let mut calculus = Self { regions, hub_gradients: HashMap::new() };
+        let mut calculus = Self { regions, hub_gradients: HashMap::default() };
         for hub in calculus.regions.hubs() {
             let inside = calculus.regions.inside(graph, hub)?;
             let gradient = calculus.differentiate(graph, &inside, Own::All)?;

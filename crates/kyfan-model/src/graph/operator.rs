@@ -1,7 +1,6 @@
 //! Expressions as an [`Operator`] with an exact Jacobian: sparse, plus a low rank for the hubs.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use kyfan_core::{Affine, Matrix, Operator, Sparse};
 
 use super::{Graph, Id, Node, Region, Regions, Tape, TooLarge, merge_terms};

@@ -4,7 +4,7 @@
 //! constraints enter by their Lagrangian, with hidden multipliers, instead of joining the set:
 //! they may mention a rival's variables, and must not bind the rival.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Analyst;
 use super::shape::sign;

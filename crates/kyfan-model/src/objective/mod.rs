@@ -4,8 +4,9 @@
 mod epigraph;
 mod shape;
 
-use std::collections::HashMap;
 use std::rc::Rc;
+
+use foldhash::HashMap;
 
 pub(crate) use epigraph::Hidden;
 use shape::Shape;
@@ -91,8 +92,8 @@ pub(crate) fn conditions(
         calculus,
         bounds: bounds.to_vec(),
         ranges: Vec::new(),
-        hub_shapes: HashMap::new(),
-        slopes: HashMap::new(),
+        hub_shapes: HashMap::default(),
+        slopes: HashMap::default(),
         hidden: Vec::new(),
         penalties: vec![0.0; bounds.len()],
     };
@@ -104,7 +105,7 @@ pub(crate) fn conditions(
     }
     let (mut forces, mut verdicts) = (vec![zero; bounds.len()], Vec::new());
     for (number, goal) in goals.iter().enumerate() {
-        analyst.slopes = HashMap::new();
+        analyst.slopes = HashMap::default();
         let (smooth, kinked) = analyst.split(goal, number)?;
         verdicts.push(analyst.verdict(&smooth, &goal.controls)?);
         let mut controls = goal.controls.clone();
