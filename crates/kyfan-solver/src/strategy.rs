@@ -3,7 +3,7 @@
 use kyfan_core::{Error, Farkas, Problem, Status, Storage};
 
 use crate::certificate::{complete, prove_empty, prove_no_solution};
-use crate::conjugate::conjugate;
+use crate::conjugate::{conjugate, conjugate_newton};
 use crate::first_order::{Budget, iterate};
 use crate::linear::stored_entries;
 use crate::newton::{Effort, Guess, active_set, interior, merit};
@@ -71,7 +71,8 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
     let given_start = start.clone();
     let is_close = match operator.as_affine() {
         _ if memory.workspace.is_some() => true,
-        Some(affine) if is_box && n > SMALL => conjugate(run, system, affine, &mut start)?,
+        Some(affine) if is_box && n > SMALL => conjugate(run, system, affine, &mut start, None)?,
+        None if is_box && n > 5 * SMALL && jacobian.is_some() => conjugate_newton(run, system, &mut start)?,
         _ => false,
     };
     let warm_up = match &jacobian {
@@ -79,6 +80,8 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
         None if n > MOST_DIFFERENCED => Some(20_000),
         None => Some(100 + 3 * n as u64),
         Some(_) if n <= SMALL => None,
+        // The interior-point method gains nothing from a start, so steps before it must finish on their own.
+        Some(_) if !is_box && n <= 6 * SMALL => None,
         Some(jacobian) if matches!(jacobian.storage(), Storage::Dense(_)) => Some(30 + n as u64 / 4),
         Some(jacobian) => (!is_box || system.is_affine() || stored_entries(jacobian) > 20 * n).then_some(100),
     };

@@ -4,13 +4,15 @@
 //! found at almost no cost beyond that of one linear solve. Nothing proves that this converges: it
 //! runs for as long as it promises to beat factorising, and then hands its best point on.
 
+mod linearized;
 mod model;
 mod passes;
 mod single;
 
-use kyfan_core::vector::{add_scaled, max_norm};
+use kyfan_core::vector::{add_scaled, max_norm, sum_pairs, vectorized};
 use kyfan_core::{Affine, Status, Tolerance};
 
+pub(crate) use linearized::conjugate_newton;
 use model::Model;
 use passes::Iterate;
 
@@ -21,7 +23,9 @@ use crate::system::System;
 const REVIEW: usize = 16;
 
 /// Improves `x`, which lies in the box of `system`. Returns whether the method suited the matrix.
-pub(crate) fn conjugate(run: &mut Run, system: &System, affine: &Affine, x: &mut [f64]) -> Flow<bool> {
+///
+/// With a `reduction`, `affine` is only the system's linearisation at `x`, and its residual is cut by that factor.
+pub(crate) fn conjugate(run: &mut Run, system: &System, affine: &Affine, x: &mut [f64], reduction: Option<f64>) -> Flow<bool> {
     let (n, diagonal, threads) = (x.len(), affine.matrix().diagonal(), run.threads.clone());
     if !diagonal.iter().all(|&entry| entry > 0.0) {
         return Ok(false);
@@ -38,7 +42,7 @@ pub(crate) fn conjugate(run: &mut Run, system: &System, affine: &Affine, x: &mut
         upper: &system.upper,
         threads: &threads,
     };
-    let outcome = descend(run, system, affine, &mut model, &mut iterate);
+    let outcome = descend(run, system, affine, &mut model, &mut iterate, reduction);
     match outcome {
         Ok(false) => x.copy_from_slice(&start),
         Err(Stop::Ended(Status::Solved)) | Ok(true) => {}
@@ -59,7 +63,7 @@ fn anchor(run: &mut Run, affine: &Affine, iterate: &mut Iterate) {
 
 /// The size of the solution, and of the force at it, in the units that make the diagonal 1.
 fn scaled_size(iterate: &Iterate) -> f64 {
-    iterate.x.iter().zip(&iterate.inverse_diagonal).map(|(x, inverse)| x * x / inverse).sum::<f64>().sqrt()
+    vectorized(#[inline(always)] || sum_pairs(iterate.x, &iterate.inverse_diagonal, |x, inverse| x * x / inverse)).sqrt()
 }
 
 fn descend(
@@ -68,6 +72,7 @@ fn descend(
     affine: &Affine,
     model: &mut Model,
     iterate: &mut Iterate,
+    reduction: Option<f64>,
 ) -> Flow<bool> {
     anchor(run, affine, iterate);
     let (mut sums, break_even) = (iterate.sums(), model.break_even());
@@ -81,7 +86,11 @@ fn descend(
             // Aiming lower than asked leaves the point itself accurate, and not only its residual.
             relative => (if norm == 0.0 { 0.0 } else { norm / size }, 0.01 * relative.value()),
         };
-        if estimate <= margin * tolerance {
+        if let Some(reduction) = reduction.filter(|_| step > 1) {
+            if norm <= reduction * first || (estimate <= 0.5 * tolerance && norm <= 0.1 * first) {
+                break;
+            }
+        } else if estimate <= margin * tolerance {
             let measure = run.offer_pair(system, iterate.x)?;
             margin *= (0.5 * run.tolerance().value() / measure).clamp(0.01, 0.9);
             (anchored, failed_offers) = (f64::INFINITY, failed_offers + 1);
@@ -119,7 +128,7 @@ fn descend(
             if !model.looks_symmetric && least > 0.5 * reviewed {
                 return Ok(false);
             }
-            let (done, left) = ((first / least).ln(), (estimate / tolerance).ln());
+            let (done, left) = ((first / least).ln(), reduction.map_or(estimate / tolerance, |share| norm / (share * first)).ln());
             if step >= break_even && (step >= 4 * break_even || step as f64 * left > break_even as f64 * done)
             {
                 break;

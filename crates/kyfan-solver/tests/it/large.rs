@@ -98,3 +98,19 @@ fn first_order_steps_over_a_simplex_still_return_its_multiplier() {
         1e-7,
     );
 }
+
+#[test]
+fn a_nonlinear_membrane_is_solved_without_factorising() {
+    let (f, x) = planted(grid(50, 0.0));
+    let (matrix, cubes) = (f.matrix().clone(), x.iter().map(|x| x.powi(3)).collect::<Vec<_>>());
+    let operator = FnOperator::new(x.len(), move |x, out| {
+        f.apply(x, out);
+        (0..x.len()).for_each(|i| out[i] += x[i].powi(3) - cubes[i]);
+    });
+    let operator = operator.with_jacobian(move |x| {
+        matrix.add_scaled(3.0, &Sparse::diagonal(&x.iter().map(|x| x * x).collect::<Vec<_>>()).ok()?.into()).ok()
+    });
+    let found = solved(&Problem::variational(operator, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap());
+    assert_close(found.x(), &x, 1e-8);
+    assert_eq!(found.factorizations(), 0);
+}
