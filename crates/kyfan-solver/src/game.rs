@@ -6,7 +6,7 @@ use kyfan_core::{Affine, Error, Matrix, Problem, Result, Set, Solution, check_le
 use kyfan_sets::{Product, Simplex};
 
 use crate::Solver;
-use crate::pivot::lemke_howson;
+use crate::pivot::{lemke_howson, zero_sum};
 
 /// The game in which the row player maximises `x'Ay` and the column player `x'By`, as a variational
 /// inequality in `(x, y)`. Without `b` the game is zero-sum.
@@ -21,10 +21,10 @@ pub fn matrix_game(a: &Matrix, b: Option<&Matrix>) -> Result<Problem> {
     }
     let (n, own, others) = (rows + cols, a.to_dense(), b.map(Matrix::to_dense));
     let mut matrix = vec![0.0; n * n];
-    for (k, payoff) in own.iter().enumerate() {
-        let (i, j) = (k / cols, rows + k % cols);
-        (matrix[i * n + j], matrix[j * n + i]) =
-            (-payoff, others.as_ref().map_or(*payoff, |others| -others[k]));
+    for (i, j) in (0..rows).flat_map(|i| (0..cols).map(move |j| (i, j))) {
+        let k = i * cols + j;
+        (matrix[i * n + rows + j], matrix[(rows + j) * n + i]) =
+            (-own[k], others.as_ref().map_or(own[k], |others| -others[k]));
     }
     let strategies: Vec<Arc<dyn Set>> =
         vec![Arc::new(Simplex::new(rows, 1.0)?), Arc::new(Simplex::new(cols, 1.0)?)];
@@ -32,15 +32,14 @@ pub fn matrix_game(a: &Matrix, b: Option<&Matrix>) -> Result<Problem> {
 }
 
 impl Solver {
-    /// Finds an equilibrium of [`matrix_game`]`(a, b)`, by Lemke-Howson unless the game is zero-sum.
+    /// Finds an equilibrium of [`matrix_game`]`(a, b)`, by Lemke-Howson, or by the simplex method if the game is zero-sum.
     pub fn solve_matrix_game(&mut self, a: &Matrix, b: Option<&Matrix>) -> Result<Solution> {
         self.solve_after(&matrix_game(a, b)?, |run| {
-            let Some(b) = b else { return Ok(None) };
-            let payoffs = [a.to_dense(), b.to_dense()];
-            if payoffs[0].iter().zip(&payoffs[1]).all(|(a, b)| a + b == payoffs[0][0] + payoffs[1][0]) {
-                return Ok(None);
+            let (own, others) = (a.to_dense(), b.map(Matrix::to_dense));
+            match others.filter(|others| own.iter().zip(others).any(|(a, b)| a + b != own[0] + others[0])) {
+                Some(others) => lemke_howson(run, a.rows(), &own, &others),
+                None => zero_sum(run, a.rows(), &own),
             }
-            lemke_howson(run, a.rows(), a.cols(), |player, i, j| payoffs[player][i * a.cols() + j])
         })
     }
 }

@@ -23,6 +23,7 @@ mod newton;
 mod pivot;
 mod reduce;
 mod run;
+mod screen;
 mod solver;
 mod start;
 mod strategy;

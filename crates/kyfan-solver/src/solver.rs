@@ -59,8 +59,8 @@ impl Solver {
         let reduced = reduce(problem)?;
         let mut run = Run::new(Some(&reduced), &self.settings, began);
         let outcome = prepare(&mut run).and_then(|start| match start {
-            Some(start) => search(&mut run, &reduced.clone().with_start(start)?, &mut self.memory),
-            None => search(&mut run, &reduced, &mut self.memory),
+            Some(start) => search(&mut run, &reduced.clone().with_start(start)?, true, &mut self.memory),
+            None => search(&mut run, &reduced, false, &mut self.memory),
         });
         conclude(run, "auto", outcome, problem)
     }

@@ -4,8 +4,8 @@ use kyfan_core::{Error, Farkas, Problem, Status, Storage};
 
 use crate::certificate::{complete, prove_empty, prove_no_solution};
 use crate::conjugate::{conjugate, conjugate_newton};
-use crate::first_order::{Budget, iterate};
-use crate::linear::stored_entries;
+use crate::first_order::{Budget, iterate, relax};
+use crate::linear::products_per_solve;
 use crate::newton::{Effort, Guess, active_set, interior, merit};
 use crate::pivot::complementary_pivoting;
 use crate::reduce::operator;
@@ -25,7 +25,8 @@ pub(crate) struct Memory {
     solution: Vec<f64>,
 }
 
-pub(crate) fn search(run: &mut Run, problem: &Problem, memory: &mut Memory) -> Flow {
+/// Runs the stages on `problem`, after testing its start if that `is_promising`.
+pub(crate) fn search(run: &mut Run, problem: &Problem, is_promising: bool, memory: &mut Memory) -> Flow {
     let mut system =
         operator(problem).map(|operator| System::of_problem(problem, operator)).transpose()?.flatten();
     if let Some(system) = &mut system {
@@ -38,7 +39,8 @@ pub(crate) fn search(run: &mut Run, problem: &Problem, memory: &mut Memory) -> F
         let is_same = memory.system.as_ref().is_some_and(|previous| system.has_matrix_of(previous));
         memory.workspace.take_if(|workspace| !is_same || !workspace.suits(system));
     }
-    let outcome = match run_stages(run, problem, system.as_ref(), memory) {
+    let tested = if is_promising { run.offer_point(problem.start()).map(drop) } else { Ok(()) };
+    let outcome = match tested.and_then(|()| run_stages(run, problem, system.as_ref(), memory)) {
         Err(Stop::Failed(Error::EmptySet(cause))) => prove_empty(run, problem)
             .and_then(|()| Err(Error::Numerical(format!("a projection failed: {cause}")).into())),
         outcome => outcome,
@@ -71,7 +73,9 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
     let given_start = start.clone();
     let is_close = match operator.as_affine() {
         _ if memory.workspace.is_some() => true,
-        Some(affine) if is_box && n > SMALL => conjugate(run, system, affine, &mut start, None)?,
+        Some(affine) if is_box && n > SMALL => {
+            conjugate(run, system, affine, &mut start, None)? || relax(run, system, affine, &mut start)?
+        }
         None if is_box && n > 5 * SMALL && jacobian.is_some() => conjugate_newton(run, system, &mut start)?,
         _ => false,
     };
@@ -83,10 +87,15 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
         // The interior-point method gains nothing from a start, so steps before it must finish on their own.
         Some(_) if !is_box && n <= 6 * SMALL => None,
         Some(jacobian) if matches!(jacobian.storage(), Storage::Dense(_)) => Some(30 + n as u64 / 4),
-        Some(jacobian) => (!is_box || system.is_affine() || stored_entries(jacobian) > 20 * n).then_some(100),
+        Some(_) => (n > 10 * SMALL).then_some(100),
     };
     if let Some(evaluations) = warm_up {
         iterate(run, judge, &mut start, Budget::Evaluations(evaluations))?;
+        // An Anderson step costs a few products. Only fill as bad as a random pattern's is worth this many.
+        let affordable = jacobian.as_ref().map_or(0, products_per_solve) as u64 / 3;
+        if affordable > evaluations {
+            iterate(run, judge, &mut start, Budget::Evaluations(affordable))?;
+        }
     }
     let mut z = system.lift(&start);
     let has_multipliers = !is_box && memory.solution.len() == z.len() && start.iter().any(|&x| x != 0.0);

@@ -20,17 +20,24 @@ pub(crate) fn conjugate_newton(run: &mut Run, system: &System, x: &mut [f64]) ->
         let Some(jacobian) = system.jacobian(x) else { break };
         let (diagonal, offset) = (jacobian.diagonal(), system.offset(x, &value, &jacobian));
         let Ok(model) = Affine::new(jacobian, offset) else { break };
-        let size = |part: &dyn Fn(usize) -> f64| (0..n).map(|i| part(i).powi(2) * diagonal[i]).sum::<f64>().sqrt();
-        let residual = |x: &[f64], value: &[f64], i: usize| clamp(value[i] / diagonal[i], x[i] - system.upper[i], x[i] - system.lower[i]);
+        let size =
+            |part: &dyn Fn(usize) -> f64| (0..n).map(|i| part(i).powi(2) * diagonal[i]).sum::<f64>().sqrt();
+        let residual = |x: &[f64], value: &[f64], i: usize| {
+            clamp(value[i] / diagonal[i], x[i] - system.upper[i], x[i] - system.lower[i])
+        };
         let (before, mut target) = (size(&|i| residual(x, &value, i)), x.to_vec());
         if !conjugate(run, system, &model, &mut target, Some(reduction))? {
             break;
         }
         is_suited = true;
-        let accepted = [1.0, 0.5, 0.1].into_iter().find(|&length| {
-            map_pairs(&mut trial, x, &target, |x, target| if length == 1.0 { target } else { x + length * (target - x) });
-            system.evaluate(&trial, &mut value) && size(&|i| residual(&trial, &value, i)) < (1.0 - 0.1 * length) * before
-        });
+        let accepted =
+            [1.0, 0.5, 0.1].into_iter().find(|&length| {
+                map_pairs(&mut trial, x, &target, |x, target| {
+                    if length == 1.0 { target } else { x + length * (target - x) }
+                });
+                system.evaluate(&trial, &mut value)
+                    && size(&|i| residual(&trial, &value, i)) < (1.0 - 0.1 * length) * before
+            });
         run.work.evaluations += system.take_evaluations();
         if accepted.is_none() {
             break;

@@ -10,13 +10,15 @@ mod passes;
 mod single;
 
 use kyfan_core::vector::{add_scaled, max_norm, sum_pairs, vectorized};
-use kyfan_core::{Affine, Status, Tolerance};
+use kyfan_core::{Affine, Status};
 
 pub(crate) use linearized::conjugate_newton;
 use model::Model;
 use passes::Iterate;
 
+use crate::linear::products_per_solve;
 use crate::run::{Flow, Run, Stop};
+use crate::screen::Screen;
 use crate::system::System;
 
 /// The iterations between two looks at the rate of progress.
@@ -25,7 +27,13 @@ const REVIEW: usize = 16;
 /// Improves `x`, which lies in the box of `system`. Returns whether the method suited the matrix.
 ///
 /// With a `reduction`, `affine` is only the system's linearisation at `x`, and its residual is cut by that factor.
-pub(crate) fn conjugate(run: &mut Run, system: &System, affine: &Affine, x: &mut [f64], reduction: Option<f64>) -> Flow<bool> {
+pub(crate) fn conjugate(
+    run: &mut Run,
+    system: &System,
+    affine: &Affine,
+    x: &mut [f64],
+    reduction: Option<f64>,
+) -> Flow<bool> {
     let (n, diagonal, threads) = (x.len(), affine.matrix().diagonal(), run.threads.clone());
     if !diagonal.iter().all(|&entry| entry > 0.0) {
         return Ok(false);
@@ -63,7 +71,11 @@ fn anchor(run: &mut Run, affine: &Affine, iterate: &mut Iterate) {
 
 /// The size of the solution, and of the force at it, in the units that make the diagonal 1.
 fn scaled_size(iterate: &Iterate) -> f64 {
-    vectorized(#[inline(always)] || sum_pairs(iterate.x, &iterate.inverse_diagonal, |x, inverse| x * x / inverse)).sqrt()
+    vectorized(
+        #[inline(always)]
+        || sum_pairs(iterate.x, &iterate.inverse_diagonal, |x, inverse| x * x / inverse),
+    )
+    .sqrt()
 }
 
 fn descend(
@@ -75,25 +87,19 @@ fn descend(
     reduction: Option<f64>,
 ) -> Flow<bool> {
     anchor(run, affine, iterate);
-    let (mut sums, break_even) = (iterate.sums(), model.break_even());
+    let (mut sums, mut break_even) = (iterate.sums(), model.break_even());
     let first = sums.energy.sqrt();
     let (mut anchored, mut least, mut reviewed, mut size) = (first, first, first, scaled_size(iterate));
-    let (mut memory, mut margin, mut failed_offers) = (0.0, 1.0, 0);
+    let (mut memory, mut screen) = (0.0, Screen::new(run, 0.01));
     for step in 1.. {
         let norm = sums.energy.sqrt();
-        let (estimate, tolerance) = match run.tolerance() {
-            Tolerance::Absolute(tolerance) => (sums.largest_force, 0.9 * tolerance),
-            // Aiming lower than asked leaves the point itself accurate, and not only its residual.
-            relative => (if norm == 0.0 { 0.0 } else { norm / size }, 0.01 * relative.value()),
-        };
+        let estimate = screen.estimate(sums.largest_force, norm, size);
         if let Some(reduction) = reduction.filter(|_| step > 1) {
-            if norm <= reduction * first || (estimate <= 0.5 * tolerance && norm <= 0.1 * first) {
+            if norm <= reduction * first || (screen.shortfall(estimate) <= 0.5 && norm <= 0.1 * first) {
                 break;
             }
-        } else if estimate <= margin * tolerance {
-            let measure = run.offer_pair(system, iterate.x)?;
-            margin *= (0.5 * run.tolerance().value() / measure).clamp(0.01, 0.9);
-            (anchored, failed_offers) = (f64::INFINITY, failed_offers + 1);
+        } else if screen.consider(run, estimate, |run| run.offer_pair(system, iterate.x))? {
+            anchored = f64::INFINITY;
         }
         run.offer_origin(Some(system), norm / first)?;
         run.tick(estimate)?;
@@ -109,7 +115,7 @@ fn descend(
         let slope = iterate.turn(memory);
         model.apply(&iterate.direction, &mut iterate.response);
         let length = -slope / iterate.curvature();
-        if !(length > 0.0 && length.is_finite()) || failed_offers > 3 {
+        if !(length > 0.0 && length.is_finite()) || screen.failures() > 3 {
             return Ok(least < first && norm < first);
         }
         let clipped = iterate.advance(length);
@@ -128,7 +134,13 @@ fn descend(
             if !model.looks_symmetric && least > 0.5 * reviewed {
                 return Ok(false);
             }
-            let (done, left) = ((first / least).ln(), reduction.map_or(estimate / tolerance, |share| norm / (share * first)).ln());
+            if (break_even..break_even + REVIEW).contains(&step) {
+                break_even = break_even.max(products_per_solve(affine.matrix()));
+            }
+            let (done, left) = (
+                (first / least).ln(),
+                reduction.map_or(screen.shortfall(estimate), |share| norm / (share * first)).ln(),
+            );
             if step >= break_even && (step >= 4 * break_even || step as f64 * left > break_even as f64 * done)
             {
                 break;

@@ -61,7 +61,8 @@ impl Iterate<'_> {
                     || {
                         let mut largest = 0;
                         for i in 0..pull.len() {
-                            let is_held = ((x[i] <= lower[i]) & (force[i] >= 0.0)) | ((x[i] >= upper[i]) & (force[i] <= 0.0));
+                            let is_held = ((x[i] <= lower[i]) & (force[i] >= 0.0))
+                                | ((x[i] >= upper[i]) & (force[i] <= 0.0));
                             let force = if is_held { 0.0 } else { force[i] };
                             pull[i] = inverse[i] * force;
                             largest = largest.max(force.abs().to_bits() as i64);
@@ -69,7 +70,11 @@ impl Iterate<'_> {
                         f64::from_bits(largest as u64)
                     },
                 );
-                sums = sums.and(Sums { energy: dot(pull, force), overlap: dot(pull, &response[own]), largest_force: largest });
+                sums = sums.and(Sums {
+                    energy: dot(pull, force),
+                    overlap: dot(pull, &response[own]),
+                    largest_force: largest,
+                });
             }
             sums
         });
@@ -82,7 +87,9 @@ impl Iterate<'_> {
         let parts = self.direction.chunks_mut(len).zip(self.pull.chunks(len)).zip(self.force.chunks(len));
         let slopes = self.threads.map(parts, |((direction, pull), force)| {
             let mut slope = 0.0;
-            for ((direction, pull), force) in direction.chunks_mut(CACHED).zip(pull.chunks(CACHED)).zip(force.chunks(CACHED)) {
+            for ((direction, pull), force) in
+                direction.chunks_mut(CACHED).zip(pull.chunks(CACHED)).zip(force.chunks(CACHED))
+            {
                 vectorized(
                     #[inline(always)]
                     || {
@@ -101,10 +108,7 @@ impl Iterate<'_> {
     pub(super) fn curvature(&self) -> f64 {
         let len = self.part_len();
         let parts = self.direction.chunks(len).zip(self.response.chunks(len));
-        self.threads
-            .map(parts, |(direction, response)| dot(direction, response))
-            .into_iter()
-            .sum()
+        self.threads.map(parts, |(direction, response)| dot(direction, response)).into_iter().sum()
     }
 
     /// Moves `length` along the direction, and returns the corrections that the bounds forced. The
@@ -121,8 +125,9 @@ impl Iterate<'_> {
                     let mut cuts = [0.0; STRETCH];
                     for (s, (x, force)) in x.chunks_mut(STRETCH).zip(force.chunks_mut(STRETCH)).enumerate() {
                         let (first, count) = (k * len + s * STRETCH, x.len());
-                        let (direction, response) = (&direction[first..][..count], &response[first..][..count]);
- let (lower, upper) = (&lower[first..][..count], &upper[first..][..count]);
+                        let (direction, response) =
+                            (&direction[first..][..count], &response[first..][..count]);
+                        let (lower, upper) = (&lower[first..][..count], &upper[first..][..count]);
                         let (force, cuts, mut any_cut) = (&mut force[..count], &mut cuts[..count], 0);
                         for i in 0..count {
                             let moved = x[i] + length * direction[i];

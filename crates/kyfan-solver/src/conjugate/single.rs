@@ -94,11 +94,18 @@ impl Band {
     fn new(values: &[f64], inverse_roots: &[f64], is_symmetric: bool, rows: std::ops::Range<usize>) -> Self {
         let n = inverse_roots.len();
         let count = rows.clone().step_by(ROWS).map(|first| tiles_across(is_symmetric, first, n)).sum();
-        let (mut tiles, mut narrowed) = (Vec::with_capacity(count), vec![0.0f32; ROWS * n.next_multiple_of(WIDTH)]);
+        let (mut tiles, mut narrowed) =
+            (Vec::with_capacity(count), vec![0.0f32; ROWS * n.next_multiple_of(WIDTH)]);
         for first in rows.clone().step_by(ROWS) {
             let width = tiles_across(is_symmetric, first, n) * WIDTH;
             for (i, narrowed) in (first..).zip(narrowed.chunks_exact_mut(width).take(ROWS)) {
-                let kept = if i >= n { 0 } else if is_symmetric { i } else { n };
+                let kept = if i >= n {
+                    0
+                } else if is_symmetric {
+                    i
+                } else {
+                    n
+                };
                 narrowed[kept..].fill(0.0);
                 if i < n {
                     narrow(&mut narrowed[..kept], &values[i * n..], inverse_roots, inverse_roots[i]);
@@ -107,7 +114,14 @@ impl Band {
             }
             let lanes = narrowed.as_chunks::<WIDTH>().0;
             let across = width / WIDTH;
-            tiles.extend((0..across).map(|t| [Lanes(lanes[t]), Lanes(lanes[across + t]), Lanes(lanes[2 * across + t]), Lanes(lanes[3 * across + t])]));
+            tiles.extend((0..across).map(|t| {
+                [
+                    Lanes(lanes[t]),
+                    Lanes(lanes[across + t]),
+                    Lanes(lanes[2 * across + t]),
+                    Lanes(lanes[3 * across + t]),
+                ]
+            }));
         }
         Self { rows, tiles, sums: vec![Lanes::default(); n.div_ceil(WIDTH)] }
     }

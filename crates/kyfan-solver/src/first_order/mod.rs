@@ -6,15 +6,18 @@
 
 mod anderson;
 mod maps;
+mod relaxation;
 
 use kyfan_core::vector::{max_norm, norm};
-use kyfan_core::{Error, Status, Tolerance};
+use kyfan_core::{Error, Status};
 use kyfan_methods::{Method, NamedMethod, State};
 
 use anderson::Anderson;
 use maps::{Kind, Maps};
+pub(crate) use relaxation::relax;
 
 use crate::run::{Flow, Run, Stop};
+use crate::screen::Screen;
 use crate::system::System;
 
 /// The numbers that Anderson's history may take up.
@@ -33,8 +36,7 @@ struct Search<'a> {
     judge: Option<&'a System>,
     maps: Maps,
     last_evaluation: u64,
-    /// How far below the tolerance the map's residual must be before a point is worth testing.
-    margin: f64,
+    screen: Screen,
     first_force: Option<f64>,
     is_undefined: bool,
 }
@@ -56,17 +58,17 @@ pub(crate) fn iterate(run: &mut Run, judge: Option<&System>, x: &mut Vec<f64>, b
         judge,
         maps: Maps::new(x.len()),
         last_evaluation,
-        margin: 1.0,
+        screen: Screen::new(run, 0.1),
         first_force: None,
         is_undefined: false,
     };
     match search.alternate(run, x) {
         Err(Stop::Ended(Status::Solved)) => Err(Stop::Ended(Status::Solved)),
         Err(Stop::Ended(Status::Diverged)) | Ok(()) if matches!(budget, Budget::Evaluations(_)) => {
-            search.offer(run, x).map(drop)
+            offer(run, judge, x).map(drop)
         }
-        Ok(()) => search.offer(run, x).and_then(|_| explain_stall(run, x)),
-        outcome => search.offer(run, x).and(outcome),
+        Ok(()) => offer(run, judge, x).and_then(|_| explain_stall(run, x)),
+        outcome => offer(run, judge, x).and(outcome),
     }
 }
 
@@ -87,14 +89,14 @@ fn explain_stall(run: &mut Run, x: &[f64]) -> Flow {
     }
 }
 
-impl Search<'_> {
-    fn offer(&self, run: &mut Run, x: &[f64]) -> Flow<f64> {
-        match self.judge {
-            Some(system) => run.offer_pair(system, x),
-            None => run.offer_point(x),
-        }
+fn offer(run: &mut Run, judge: Option<&System>, x: &[f64]) -> Flow<f64> {
+    match judge {
+        Some(system) => run.offer_pair(system, x),
+        None => run.offer_point(x),
     }
+}
 
+impl Search<'_> {
     fn alternate(&mut self, run: &mut Run, best: &mut Vec<f64>) -> Flow {
         let began = run.evaluations();
         let start = best.clone();
@@ -224,7 +226,9 @@ impl Search<'_> {
                 best.copy_from_slice(&self.maps.x);
             }
             if let Err(stop) = self.consider(run) {
-                self.offer_if_unsolved(run, &stop, rescued)?;
+                if !matches!(stop, Stop::Ended(Status::Solved)) {
+                    offer(run, self.judge, rescued)?;
+                }
                 *rescued = best;
                 return Err(stop);
             }
@@ -236,27 +240,14 @@ impl Search<'_> {
         Ok(best)
     }
 
-    fn offer_if_unsolved(&self, run: &mut Run, stop: &Stop, x: &[f64]) -> Flow {
-        if matches!(stop, Stop::Ended(Status::Solved)) { Ok(()) } else { self.offer(run, x).map(drop) }
-    }
-
     /// Counts the latest evaluation of the map, and tests its point if that looks promising.
     fn consider(&mut self, run: &mut Run) -> Flow {
         let moved = max_norm(&self.maps.residual);
         let force = moved / self.maps.step;
-        let (estimate, tolerance) = match run.tolerance() {
-            Tolerance::Absolute(tolerance) => (force, tolerance),
-            // Aiming lower than asked leaves the point itself accurate, and not only its residual.
-            relative => {
-                (if moved == 0.0 { 0.0 } else { moved / max_norm(&self.maps.x) }, 0.1 * relative.value())
-            }
-        };
+        let (judge, x) = (self.judge, &self.maps.x);
+        let estimate = self.screen.estimate(force, moved, max_norm(x));
         run.tick(estimate)?;
-        if estimate <= self.margin * tolerance {
-            let measure = self.offer(run, &self.maps.x)?;
-            self.margin = (estimate / tolerance * (0.5 * run.tolerance().value() / measure).clamp(0.01, 0.5))
-                .min(self.margin);
-        }
+        self.screen.consider(run, estimate, |run| offer(run, judge, x))?;
         run.offer_origin(self.judge, force / *self.first_force.get_or_insert(force))
     }
 }

@@ -1,5 +1,6 @@
 //! Solves `(K + diag(shift)) d = r` on the free variables of a primal-dual system.
 
+mod cost;
 mod dense;
 mod frontal;
 mod gmres;
@@ -8,6 +9,7 @@ mod sparse;
 
 use kyfan_core::{Matrix, Storage};
 
+pub(crate) use cost::products_per_solve;
 use dense::DenseFactor;
 use gmres::Gmres;
 use sparse::SparseFactor;

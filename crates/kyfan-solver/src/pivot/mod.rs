@@ -2,11 +2,13 @@
 
 mod howson;
 mod tableau;
+mod zero_sum;
 
 use kyfan_core::vector::jitter;
 
 pub(crate) use howson::lemke_howson;
 use tableau::Tableau;
+pub(crate) use zero_sum::zero_sum;
 
 use crate::newton::{Guess, active_set};
 use crate::run::{Flow, Run};
@@ -14,6 +16,23 @@ use crate::system::Scaled;
 
 /// The tableau is dense.
 const MOST_VARIABLES: usize = 1500;
+
+/// The payoffs moved into `[1, 2]`, which keeps the equilibria and bounds the players' polytopes.
+fn positive_payoffs(payoffs: &[f64]) -> Vec<f64> {
+    let (low, high) = payoffs.iter().fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
+    let scale = if high > low { 1.0 / (high - low) } else { 0.0 };
+    payoffs.iter().map(|payoff| 1.0 + (payoff - low) * scale).collect()
+}
+
+/// Scales the first `rows` shares, and the rest, to sum to 1.
+fn normalize(mut shares: Vec<f64>, rows: usize) -> Option<Vec<f64>> {
+    let (row_strategy, column_strategy) = shares.split_at_mut(rows);
+    for strategy in [row_strategy, column_strategy] {
+        let total: f64 = strategy.iter().sum();
+        strategy.iter_mut().for_each(|share| *share /= total);
+    }
+    shares.iter().all(|share| share.is_finite()).then_some(shares)
+}
 
 /// A system over a box as `0 <= t` complementary to `M t + q >= 0`.
 struct Lcp {
@@ -65,10 +84,9 @@ impl Lcp {
         if rows == 0 || rows == n || !(0..n).all(|i| self.q[i] < 0.0 && (0..n).all(|j| fits(i, j))) {
             return Ok(None);
         }
-        let payoff = |player: usize, i: usize, j: usize| {
-            -if player == 0 { loss(i, rows + j) } else { loss(rows + j, i) }
-        };
-        let Some(shares) = lemke_howson(run, rows, n - rows, payoff)? else { return Ok(None) };
+        let cells = || (0..rows).flat_map(|i| (rows..n).map(move |j| (i, j)));
+        let (own, others): (Vec<_>, Vec<_>) = cells().map(|(i, j)| (-loss(i, j), -loss(j, i))).unzip();
+        let Some(shares) = lemke_howson(run, rows, &own, &others)? else { return Ok(None) };
         let least_loss = |own: std::ops::Range<usize>| {
             own.map(|i| (0..n).map(|j| loss(i, j) * shares[j]).sum()).fold(f64::MAX, f64::min)
         };

@@ -37,7 +37,7 @@ fn gram(n: usize, ridge: f64, skew: f64) -> Matrix {
 }
 
 #[test]
-fn boxes_are_solved_in_every_storage_and_symmetric_ones_without_factorising() {
+fn boxes_are_solved_in_every_storage_and_benign_ones_without_factorising() {
     let firms = Sparse::from_triplets(
         3000,
         31,
@@ -50,6 +50,7 @@ fn boxes_are_solved_in_every_storage_and_symmetric_ones_without_factorising() {
         (gram(203, 1.0, 0.1), true),
         (gram(203, 0.0, 100.0), false),
         (grid(60, 0.0), true),
+        (grid(60, 0.5), true),
         (grid(60, 30.0), false),
         (market, false),
     ] {
@@ -108,7 +109,9 @@ fn a_nonlinear_membrane_is_solved_without_factorising() {
         (0..x.len()).for_each(|i| out[i] += x[i].powi(3) - cubes[i]);
     });
     let operator = operator.with_jacobian(move |x| {
-        matrix.add_scaled(3.0, &Sparse::diagonal(&x.iter().map(|x| x * x).collect::<Vec<_>>()).ok()?.into()).ok()
+        matrix
+            .add_scaled(3.0, &Sparse::diagonal(&x.iter().map(|x| x * x).collect::<Vec<_>>()).ok()?.into())
+            .ok()
     });
     let found = solved(&Problem::variational(operator, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap());
     assert_close(found.x(), &x, 1e-8);

@@ -37,12 +37,13 @@ fn copositive_problems_and_games_of_losses_are_solved() {
 }
 
 #[test]
-fn no_player_of_a_bimatrix_game_gains_by_deviating_even_with_ties() {
-    for seed in 0..40 {
+fn no_player_of_a_matrix_game_gains_by_deviating_even_with_ties() {
+    for seed in 0..80 {
         let (mut draw, rows, cols) = (uniform(seed), 1 + seed as usize, 1 + seed as usize * 7 % 31);
         let mut payoff = || if seed % 2 == 0 { draw(-1.5, 1.5).round() } else { draw(-5.0, 5.0) };
         let [a, b] = [(); 2]
             .map(|()| Matrix::dense(rows, cols, (0..rows * cols).map(|_| payoff()).collect()).unwrap());
+        let b = if seed % 4 < 2 { b } else { a.add_scaled(-2.0, &a).unwrap() };
         let found = Solver::new(Settings::default()).solve_matrix_game(&a, Some(&b)).unwrap();
         assert_eq!(found.status(), Status::Solved);
         let (x, y) = found.x().split_at(rows);
