@@ -36,6 +36,8 @@ pub(crate) struct Compiled {
     pub(crate) feasible: Feasible,
     /// Values for the hidden variables.
     pub(crate) guesses: Tape,
+    /// The hidden variables that are multipliers, whose values take a solve to find.
+    pub(crate) multipliers: Vec<usize>,
     pub(crate) detail: Detail,
     /// Kept for a game's best responses only.
     pub(crate) graph: Graph,
@@ -66,6 +68,8 @@ pub(crate) fn compile(
     };
     let Compiler { mut scope, mut bounds, hidden, mut penalties, .. } = compiler;
     let guesses = Tape::new(&scope.graph, &hidden.iter().map(|hidden| hidden.guess).collect::<Vec<_>>());
+    let multipliers =
+        (0..hidden.len()).filter(|&k| hidden[k].force.is_some()).map(|k| names.len() + k).collect();
     bounds.extend(hidden.iter().map(|hidden| hidden.bounds));
     penalties.resize(bounds.len(), 0.0);
     let feasible =
@@ -76,7 +80,7 @@ pub(crate) fn compile(
         _ => cheapest_set(&feasible.constraints)?,
     };
     let graph = if matches!(detail, Detail::Game(..)) { scope.graph } else { Graph::default() };
-    Ok(Compiled { form, set, penalties, feasible, guesses, detail, graph })
+    Ok(Compiled { form, set, penalties, feasible, guesses, multipliers, detail, graph })
 }
 
 /// An optional vector with an entry for each variable.

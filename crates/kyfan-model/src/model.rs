@@ -182,7 +182,7 @@ impl Model {
         if lifted.len() > x.len()
             && let Ok(solution) = kyfan_solver::solve(&self.anchored(lifted.clone())?)
         {
-            lifted[x.len()..].copy_from_slice(&solution.x()[x.len()..]);
+            self.compiled.multipliers.iter().for_each(|&i| lifted[i] = solution.x()[i]);
         }
         Ok(lifted)
     }
@@ -195,6 +195,7 @@ impl Model {
         };
         let (dim, mut pulls) = (self.dim(), vec![0.0; anchor.len()]);
         operator.apply(&anchor, &mut pulls);
+        self.compiled.multipliers.iter().for_each(|&i| pulls[i] = 0.0);
         let pull = Some(max_norm(&pulls) / max_norm(&anchor)).filter(|pull| pull.is_normal()).unwrap_or(1.0);
         pulls.iter_mut().enumerate().for_each(|(i, entry)| *entry = if i < dim { pull } else { 0.0 });
         let (spring, at) = (Matrix::from(Sparse::diagonal(&pulls)?), anchor[..dim].to_vec());

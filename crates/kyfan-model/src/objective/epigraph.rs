@@ -16,7 +16,7 @@ pub(crate) struct Hidden {
     /// Its value for a point of the user's: the kink for a level, zero for a multiplier.
     pub(crate) guess: Id,
     /// A multiplier's component of `F`. A level's comes from the player's gradient.
-    pub(super) force: Option<Id>,
+    pub(crate) force: Option<Id>,
 }
 
 impl Graph {

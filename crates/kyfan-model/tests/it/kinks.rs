@@ -49,6 +49,16 @@ fn a_point_at_a_kink_is_verified_without_its_hidden_variables() {
 }
 
 #[test]
+fn the_verdict_at_a_kink_does_not_depend_on_units() {
+    for unit in [1e-9, 1e-4, 1.0, 1e4, 1e9] {
+        let objective = format!("abs(a - {unit}) + abs(a - 2.3*{unit}) + abs(a - 7*{unit}) + 0.3*abs(b - a)");
+        let model = minimize("a; b", &objective, &[]).build().unwrap();
+        let is_solution = |a: f64| judged(&model, &[a * unit; 2]).solution().status() == Status::Solved;
+        assert_eq!([2.3, 2.301, 5.0].map(is_solution), [true, false, false], "in units of {unit}");
+    }
+}
+
+#[test]
 fn bifunctions_and_operators_take_kinks() {
     let f = ModelBuilder::equilibrium_formula(list("a"), "(a - 2)*(a' - a) + 3*abs(a' - 1) - 3*abs(a - 1)");
     assert_close(solved(f).x(), &[1.0]);
