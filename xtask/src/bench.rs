@@ -42,8 +42,8 @@ pub(crate) struct Options {
     #[arg(long)]
     oracle: Option<OracleKind>,
     /// The time after which a run is stopped
-    #[arg(long, default_value_t = 10.0, value_name = "SECONDS")]
-    time_limit: f64,
+    #[arg(long, default_value = "10", value_parser = crate::seconds, value_name = "SECONDS")]
+    time_limit: Duration,
     /// What to run [default: everything; only `examples` once examples, sizes, methods or an oracle are chosen]
     #[arg(long, value_delimiter = ',')]
     parts: Vec<Part>,
@@ -78,7 +78,7 @@ impl Options {
             .with_sizes(&self.sizes)
             .with_first_seed(self.seed)
             .with_seeds(self.seeds)
-            .with_time_limit(Duration::try_from_secs_f64(self.time_limit)?)
+            .with_time_limit(self.time_limit)
             .with_progress(progress);
         if !self.examples.is_empty() {
             plan = plan.with_examples(&self.examples);
@@ -107,7 +107,7 @@ pub(crate) fn run(options: &Options) -> Outcome {
     if options.includes(Part::Planted) {
         progress(0, 1, "auto on planted problems");
         let seeds = options.seed..options.seed.saturating_add(stress::FULL_COUNT);
-        let settings = Settings::default().with_time_limit(Duration::try_from_secs_f64(options.time_limit)?);
+        let settings = Settings::default().with_time_limit(options.time_limit);
         records.studies.push(kyfan_lab::stress(seeds, &settings, |failure| eprintln!("\n{failure}"))?);
     }
     eprintln!("\nMeasured in {:.0} s.\n", began.elapsed().as_secs_f64());

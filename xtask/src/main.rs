@@ -47,6 +47,11 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
 }
 
+fn seconds(text: &str) -> Result<std::time::Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| std::time::Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("give a number of seconds that is not negative")
+}
+
 fn read(path: &Path) -> Outcome<String> {
     Ok(std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?)
 }

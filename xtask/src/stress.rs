@@ -17,12 +17,12 @@ pub(crate) struct Options {
     #[arg(long, default_value_t = 0, value_name = "SEED")]
     first: u64,
     /// The seconds after which a problem counts as missed
-    #[arg(long, default_value_t = 10.0, value_name = "SECONDS")]
-    time_limit: f64,
+    #[arg(long, default_value = "10", value_parser = crate::seconds, value_name = "SECONDS")]
+    time_limit: Duration,
 }
 
 pub(crate) fn run(options: &Options) -> Outcome {
-    let settings = Settings::default().with_time_limit(Duration::try_from_secs_f64(options.time_limit)?);
+    let settings = Settings::default().with_time_limit(options.time_limit);
     let study =
         kyfan_lab::stress(options.first..options.first.saturating_add(options.count), &settings, show)?;
     let count = |verdict| study.runs.iter().filter(|run| run.verdict == Some(verdict)).count();

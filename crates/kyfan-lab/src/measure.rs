@@ -1,6 +1,6 @@
 //! One run of one method, into a record.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use kyfan_core::{Cancel, Error, Gauge, Problem, Result, Settings, Solution, Status, Tolerance};
 use kyfan_methods::{Driver, Iteration, Method};
@@ -124,9 +124,16 @@ pub(crate) fn run_method(
         false => None,
     };
     let (mut history, mut latest) = (Vec::new(), None);
-    let stop = Cancel::default();
+    // The limits are applied here, where the time is the method's own and the work is known.
+    let (stop, mut ending) = (Cancel::default(), None);
+    let time_limit = rules.settings.time_limit().unwrap_or(Duration::MAX);
     let observer = |iteration: &Iteration| {
-        if iteration.evaluations() + iteration.prox_calls() >= rules.most_work || rules.is_cancelled() {
+        if iteration.evaluations() + iteration.prox_calls() >= rules.most_work {
+            ending = Some("work_limit");
+        } else if iteration.elapsed() >= time_limit {
+            ending = Some(Status::TimeLimit.as_str());
+        }
+        if ending.is_some() || rules.is_cancelled() {
             stop.cancel();
         }
         let Some((oracle, gauge)) = &mut meter else { return };
@@ -140,13 +147,14 @@ pub(crate) fn run_method(
             latest = None;
         }
     };
-    let driver = Driver::new(rules.settings.clone().with_cancel(stop.clone())).with_observer(observer);
+    let driver = Driver::new(rules.settings.clone().with_time_limit(Duration::MAX).with_cancel(stop.clone()))
+        .with_observer(observer);
     let outcome =
         rules.small_step.into_iter().fold(driver, Driver::with_small_step).run(method, own_oracle.as_mut());
 
     let mut run = conclude(name, task, outcome)?;
-    if run.status == Status::Cancelled.as_str() && !rules.is_cancelled() {
-        run.status = "work_limit".into();
+    if let Some(ending) = ending.filter(|_| run.status == Status::Cancelled.as_str()) {
+        run.status = ending.into();
     }
     if let Some(mut last) = latest {
         // After a failure the point returned may be an earlier one, whose residual belongs elsewhere.
@@ -169,10 +177,16 @@ pub(crate) fn run_auto(task: &Task, rules: &Rules) -> Result<Run> {
     let mut run = solve(rules.settings.clone())?;
     if rules.has_history {
         let (whole, limits) = (sample(&run), std::iter::successors(Some(1), |n| Some(n + 1 + n / 2)));
-        for limit in limits.take_while(|&limit| limit < whole.iteration && !rules.is_cancelled()) {
+        let began = Instant::now();
+        let may_go_on = || rules.settings.interruption(began, 0).is_none();
+        for limit in limits.take_while(|&limit| limit < whole.iteration && may_go_on()) {
             run.history.push(sample(&solve(rules.settings.clone().with_max_iterations(limit))?));
         }
         run.history.push(whole);
+        // Where a shorter run took longer, that is noise.
+        for k in (1..run.history.len()).rev() {
+            run.history[k - 1].seconds = run.history[k - 1].seconds.min(run.history[k].seconds);
+        }
     }
     Ok(run)
 }

@@ -55,6 +55,10 @@ impl<'a> Report<'a> {
         let joined =
             |tables: Vec<&Table>| tables.iter().map(|t| t.render(format)).collect::<Vec<_>>().join("\n");
         let all = || joined(self.tables().collect());
+        // A long table does not float, and would overtake the tables that wait for a place.
+        let paged = |table: &Table| {
+            format!("{}{}", if table.is_long() { "\\clearpage\n" } else { "" }, table.render(format))
+        };
         match format {
             Format::Terminal => joined(self.sections.iter().flat_map(|section| &section.tables).collect()),
             Format::Csv => all(),
@@ -67,7 +71,7 @@ impl<'a> Report<'a> {
                  \\begin{{document}}\n\\section*{{{}}}\n{}\n\n{}\\end{{document}}\n",
                 escape::latex(title),
                 escape::latex(&origin),
-                all().replace("{\\footnotesize\\setlength", "\\clearpage\n{\\footnotesize\\setlength"),
+                self.tables().map(paged).collect::<Vec<_>>().join("\n"),
             ),
             Format::Html => page::html(title, &origin, &self.sections),
         }

@@ -130,6 +130,13 @@ fn cancelling_keeps_the_runs_made_so_far() {
 }
 
 #[test]
+fn a_run_without_time_says_so() {
+    let settings = Settings::default().with_time_limit(Duration::ZERO);
+    let records = patient(&["eg"]).with_settings(settings).run(&problem(1.0)).unwrap();
+    assert!(records.studies[0].runs.iter().all(|run| run.status == "time_limit" && run.iterations == 1));
+}
+
+#[test]
 fn a_problem_without_a_solution_is_refused() {
     let error = patient(&["isec"]).run(kyfan_problems::planted(16).unwrap().problem()).unwrap_err();
     assert!(error.to_string().contains("infeasible"), "{error}");

@@ -19,7 +19,8 @@ fn portable(mut records: Records, kinds: &[StudyKind]) -> String {
         (run.prox_calls, run.evaluations) = (significant(run.prox_calls, 1), significant(run.evaluations, 1));
         // Its step rule amplifies rounding, so its counts differ by a tenth from one processor to another.
         if run.method == "agraal" {
-            (run.iterations, run.prox_calls, run.evaluations) = (10u64.pow(run.iterations.ilog10() + 1), 0, 0);
+            (run.iterations, run.prox_calls, run.evaluations) =
+                (10u64.pow(run.iterations.ilog10() + 1), 0, 0);
         }
     }
     let report = Report::new(&records);

@@ -78,6 +78,10 @@ impl Table {
         }
     }
 
+    pub(crate) fn is_long(&self) -> bool {
+        self.rows.len() > ROWS_ON_A_PAGE
+    }
+
     fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| row[column].is_number())
     }
@@ -144,7 +148,7 @@ impl Table {
         let caption = format!("\\caption{{{}. {}}}", escape::latex(&self.title), escape::latex(&self.note));
         let head = format!("\\toprule\n{}\\midrule\n", line(&header));
         let body = self.body(&rows, "\\midrule\n", line) + "\\bottomrule\n";
-        if rows.len() <= ROWS_ON_A_PAGE {
+        if !self.is_long() {
             format!(
                 "\\begin{{table}}[htbp]\n\\centering\\footnotesize\n{caption}\n\\smallskip\n\
                  \\begin{{tabular}}{{{columns}}}\n{head}{body}\\end{{tabular}}\n\\end{{table}}\n"
