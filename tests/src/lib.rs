@@ -1,1 +1,5 @@
 //! Tests across crates.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+mod library_page {}

@@ -3,6 +3,17 @@
 //! The top level holds the [`Problem`] and the default solver. [`sets`] has the sets, [`methods`]
 //! the published methods and [`prox`] their oracles. The features `model`, `io`, `problems` and
 //! `lab` each add the module of that name, and `lab` adds `report` too.
+//!
+//! ```
+//! use kyfan::{Affine, Matrix, Problem, Status, sets::Simplex};
+//!
+//! // One unit of traffic takes two roads, whose delays are 2 a and b + 0.5.
+//! let delays = Affine::new(Matrix::from_rows(&[[2.0, 0.0], [0.0, 1.0]])?, vec![0.0, 0.5])?;
+//! let solution = kyfan::solve(&Problem::variational(delays, Simplex::new(2, 1.0)?)?)?;
+//! assert_eq!(solution.status(), Status::Solved);
+//! assert!((solution.x()[0] - 0.5).abs() < 1e-8);
+//! # Ok::<(), kyfan::Error>(())
+//! ```
 
 pub use kyfan_core::*;
 #[cfg(feature = "io")]
@@ -16,7 +27,6 @@ pub use kyfan_model as model;
 pub use kyfan_problems as problems;
 #[cfg(feature = "lab")]
 pub use kyfan_report as report;
-#[allow(unused_imports)]
 pub use kyfan_solver::*;
 
 /// Convex sets: those with an exact projection, polyhedra and intersections.

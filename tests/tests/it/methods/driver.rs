@@ -152,3 +152,13 @@ fn parameters_are_checked_against_their_ranges() {
         Driver::new(Settings::default()).run(&misfit, kyfan::prox::oracle(&rotation()).unwrap().as_mut());
     assert!(matches!(outcome, Err(Error::Size { .. })));
 }
+
+#[test]
+fn the_manual_lists_the_defaults_of_every_method() {
+    for method in catalog() {
+        let defaults = NamedMethod::new(method.name(), &[]).unwrap().parameters();
+        let listed: Vec<_> = defaults.iter().map(|(name, value)| format!(" {name} = {value}")).collect();
+        let row = format!("| `{}` |{} |", method.name(), listed.join(","));
+        assert!(include_str!("../../../../docs/methods.md").contains(&row), "{row}");
+    }
+}
