@@ -1,4 +1,5 @@
-//! A dense variational inequality at m = 1000: an iteration against its two bare products.
+//! A dense variational inequality at m = 1000: an iteration against its two bare products. With a
+//! step given the iteration is in double precision throughout.
 
 use std::hint::black_box;
 
@@ -19,6 +20,8 @@ pub(crate) fn bench(criterion: &mut Criterion) {
         time(|| (0..2 * ITERATIONS).for_each(|_| matrix.apply(black_box(&x), black_box(&mut out))))
             / ITERATIONS
     };
-    let mut iteration = || iteration_time(&problem, ITERATIONS);
+    let mut iteration = || iteration_time(&problem, &[("step", 1e-4)], ITERATIONS);
+    let mut by_default = || iteration_time(&problem, &[], ITERATIONS);
     compare(criterion, "dense", [("iteration", &mut iteration), ("two products", &mut products)]);
+    compare(criterion, "dense-default", [("iteration", &mut by_default), ("two products", &mut products)]);
 }

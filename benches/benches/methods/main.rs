@@ -50,10 +50,10 @@ fn compare(criterion: &mut Criterion, group: &str, mut sides: [Side; 2]) -> bool
 }
 
 /// The time of an isec iteration under the driver, with its tests, over `count` after the first few.
-fn iteration_time(problem: &Problem, count: u32) -> Duration {
+fn iteration_time(problem: &Problem, parameters: &[(&str, f64)], count: u32) -> Duration {
     const SKIPPED: u64 = 20;
     let settings = Settings::default().with_tolerance(Tolerance::Absolute(0.0));
-    let (method, mut times) = (NamedMethod::new("isec", &[]).unwrap(), Vec::new());
+    let (method, mut times) = (NamedMethod::new("isec", parameters).unwrap(), Vec::new());
     Driver::new(settings.with_max_iterations(SKIPPED + u64::from(count)))
         .with_observer(|iteration| times.push(iteration.elapsed()))
         .run(&method, kyfan::prox::oracle(problem).unwrap().as_mut())

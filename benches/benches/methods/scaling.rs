@@ -28,7 +28,7 @@ pub(crate) fn bench(criterion: &mut Criterion) {
     for (group, example, m) in examples {
         let [mut large, mut small] = [m, m / 10].map(|m| {
             let problem = example(m).unwrap().problem().clone();
-            move || iteration_time(&problem, 5)
+            move || iteration_time(&problem, &[], 5)
         });
         let names = [m, m / 10].map(|m| format!("iteration at m = {m}"));
         if compare(criterion, group, [(&names[0], &mut large), (&names[1], &mut small)]) {

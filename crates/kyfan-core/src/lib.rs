@@ -24,6 +24,8 @@ pub use constraints::{Constraints, Curved, CurvedKind, INFINITE_BOUND, LinearFor
 pub use error::{Error, Result, check_finite, check_len};
 pub use gauge::{Assessment, Gauge};
 pub use matrix::{Matrix, Sparse, Storage};
+#[doc(hidden)]
+pub use matrix::{Sequential, Single, Spread};
 pub use operator::{Affine, FnOperator, Operator};
 pub use oracle::Oracle;
 pub use problem::{Form, Problem};

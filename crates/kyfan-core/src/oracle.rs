@@ -51,6 +51,25 @@ pub trait Oracle {
         Ok(false)
     }
 
+    /// Writes `z = prox(step, w, w; C)` and `y = prox(step, z, w; T)`, for the half-space `T` of the
+    /// normal at `z`, if the oracle can do that in fewer passes than by separate calls. It then
+    /// returns `D(w, z, y)` and `|w - z|^2 + |y - z|^2`.
+    #[doc(hidden)]
+    fn both_proxes(
+        &mut self,
+        _step: f64,
+        _w: &[f64],
+        _z: &mut [f64],
+        _y: &mut [f64],
+    ) -> Result<Option<[f64; 2]>> {
+        Ok(None)
+    }
+
+    /// Says whether values of `F` may err by a millionth of its change over the recent moves. They may
+    /// not by default, nor right after [`forget`](Self::forget).
+    #[doc(hidden)]
+    fn allow_single_precision(&mut self, _allowed: bool) {}
+
     /// Drops remembered values of `F`, so that the next answers are computed afresh.
     fn forget(&mut self) {}
 

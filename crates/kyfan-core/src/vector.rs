@@ -127,13 +127,12 @@ pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
 /// `out[i] = combine(a[i], b[i])`.
 #[inline(always)]
 pub fn map_pairs(out: &mut [f64], a: &[f64], b: &[f64], combine: impl Fn(f64, f64) -> f64) {
-    vectorized(
+    let len = out.len().min(a.len()).min(b.len());
+    map_many(
+        &mut out[..len],
+        [a, b],
         #[inline(always)]
-        || {
-            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
-                *out = combine(a, b);
-            }
-        },
+        move |[a, b]| combine(a, b),
     );
 }
 
@@ -142,14 +141,16 @@ pub fn map_pairs(out: &mut [f64], a: &[f64], b: &[f64], combine: impl Fn(f64, f6
 pub fn map_many<const N: usize>(out: &mut [f64], inputs: [&[f64]; N], combine: impl Fn([f64; N]) -> f64) {
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             let (chunks, rest) = out.as_chunks_mut::<8>();
             let done = 8 * chunks.len();
             for (c, out) in chunks.iter_mut().enumerate() {
-                let block = block_of(&inputs, 8 * c);
-                for k in 0..8 {
-                    out[k] = combine(column_of(&block, k));
+                // A store to `out` might change what `combine` borrows, and would keep the loop scalar.
+                let (block, mut results) = (block_of(&inputs, 8 * c), [0.0; 8]);
+                for (k, result) in results.iter_mut().enumerate() {
+                    *result = combine(column_of(&block, k));
                 }
+                *out = results;
             }
             for (k, out) in rest.iter_mut().enumerate() {
                 *out = combine(column_of(&inputs, done + k));

@@ -186,6 +186,7 @@ impl Method for NamedMethod {
         if let Some(second) = &self.second_start {
             check_len("the second start", start.len(), second.len())?;
         }
+        oracle.allow_single_precision(self.value("step").is_none());
         match self.value("step") {
             Some(step) => self.start_with(oracle.problem(), start, StepSize::given(step)),
             None => Ok(Box::new(Restarting::new(self.clone(), oracle, start)?)),

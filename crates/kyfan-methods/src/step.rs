@@ -1,5 +1,5 @@
 use kyfan_core::vector::sum_many;
-use kyfan_core::{Oracle, Result, Space};
+use kyfan_core::{Form, Oracle, Problem, Result, Space};
 
 /// A step size, and the rules that shrink it.
 #[derive(Clone, Copy)]
@@ -17,15 +17,29 @@ impl StepSize {
         Self { size, estimated: true }
     }
 
+    /// An estimate from `F` counts the curvature of `f` in `y`, which a prox takes exactly. A step
+    /// that can only shrink should not start short because of it.
+    pub(crate) fn beyond_curvature(self, problem: &Problem) -> Self {
+        let is_curved = !matches!(problem.form(), Form::Operator(_));
+        Self { size: if self.estimated && is_curved { 2.0 * self.size } else { self.size }, ..self }
+    }
+
     /// Lowers the step to `mu (|a - b|^2 + |c - b|^2) / (2 D(a, b, c))`, if `D` is positive.
     pub(crate) fn adapt(&mut self, oracle: &mut dyn Oracle, mu: f64, [a, b, c]: [&[f64]; 3]) -> Result<()> {
         let defect = oracle.defect(a, b, c)?;
-        if defect >= f64::MIN_POSITIVE {
+        if defect > 0.0 {
             let weights = oracle.problem().space().weights();
             let [squares] = sum_many(weights, [a, b, c], |[a, b, c]| [(a - b) * (a - b) + (c - b) * (c - b)]);
-            self.lower_to(mu * squares / (2.0 * defect));
+            self.adapt_to(mu, defect, squares);
         }
         Ok(())
+    }
+
+    /// The same rule, from its two terms.
+    pub(crate) fn adapt_to(&mut self, mu: f64, defect: f64, squares: f64) {
+        if defect >= f64::MIN_POSITIVE {
+            self.lower_to(mu * squares / (2.0 * defect));
+        }
     }
 
     /// For a method with a fixed step: adapts a step that rests on a mere estimate of `L`.

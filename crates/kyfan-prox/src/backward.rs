@@ -48,6 +48,11 @@ impl Backward {
         &self.problem
     }
 
+    /// Whether it does without Clarabel.
+    pub(crate) fn is_cheap(&self) -> bool {
+        self.programs.is_none()
+    }
+
     /// Writes the `y` in the region that minimises `step g(y) + |y - center|^2 / 2`.
     pub(crate) fn apply(&mut self, step: f64, center: &[f64], region: Region, out: &mut [f64]) -> Result<()> {
         let Some(term) = self.problem.term().filter(|_| step > 0.0).cloned() else {

@@ -16,6 +16,8 @@
 mod backward;
 mod choice;
 mod conic;
+mod evaluator;
+mod fused;
 mod inner;
 mod intersection;
 mod memo;

@@ -1,14 +1,13 @@
-use std::sync::Arc;
-
 use kyfan_core::vector::{first_non_finite, sum_many};
-use kyfan_core::{Error, Operator, Result, Space};
+use kyfan_core::{Error, Result, Space};
+
+use crate::evaluator::Evaluator;
 
 /// An operator that remembers its values at the two points last asked for.
 pub(crate) struct Memo {
-    operator: Arc<dyn Operator>,
+    pub(crate) operator: Evaluator,
     /// The latest first.
     slots: [Slot; 2],
-    evaluations: u64,
 }
 
 #[derive(Default)]
@@ -48,12 +47,17 @@ pub(crate) fn pairing(space: &Space, at_a: &[f64], at_b: &[f64], b: &[f64], c: &
     let [sum, size] = sum_many(space.weights(), [at_a, at_b, b, c], |[at_a, at_b, b, c]| {
         [(at_a - at_b) * (c - b), (at_b * (c - b)).abs()]
     });
+    above_rounding(sum, size)
+}
+
+/// `sum`, or zero if it is below the rounding error of terms of this `size`.
+pub(crate) fn above_rounding(sum: f64, size: f64) -> f64 {
     if sum.abs() <= 4.0 * f64::EPSILON * size { 0.0 } else { sum }
 }
 
 impl Memo {
-    pub(crate) fn new(operator: Arc<dyn Operator>) -> Self {
-        Self { operator, slots: Default::default(), evaluations: 0 }
+    pub(crate) fn new(operator: Evaluator) -> Self {
+        Self { operator, slots: Default::default() }
     }
 
     /// The value at `x`, which is then the latest.
@@ -66,13 +70,26 @@ impl Memo {
                 slot.point.clear();
                 slot.point.extend_from_slice(x);
                 slot.value.resize(x.len(), 0.0);
-                self.evaluations += 1;
-                self.operator.apply(x, &mut slot.value);
-                check_defined(&slot.value)?;
+                self.operator.apply(x, &mut slot.value)?;
                 slot.valid = true;
             }
         }
         Ok(&self.slots[0].value)
+    }
+
+    /// The value at a point that will not be asked for again. It is then the latest.
+    pub(crate) fn once(&mut self, x: &[f64]) -> Result<&[f64]> {
+        self.slots.swap(0, 1);
+        let slot = &mut self.slots[0];
+        slot.valid = false;
+        slot.value.resize(x.len(), 0.0);
+        self.operator.apply(x, &mut slot.value)?;
+        Ok(&slot.value)
+    }
+
+    /// The value before the latest, and the latest.
+    pub(crate) fn last_two(&self) -> [&[f64]; 2] {
+        [&self.slots[1].value, &self.slots[0].value]
     }
 
     /// Writes the value at `x`, and leaves the memory as it is.
@@ -81,9 +98,7 @@ impl Memo {
             out.copy_from_slice(&slot.value);
             return Ok(());
         }
-        self.evaluations += 1;
-        self.operator.apply(x, out);
-        check_defined(out)
+        self.operator.apply(x, out)
     }
 
     /// `<F(a) - F(b), c - b>`.
@@ -100,9 +115,10 @@ impl Memo {
 
     pub(crate) fn forget(&mut self) {
         self.slots.iter_mut().for_each(|slot| slot.valid = false);
+        self.operator.forget();
     }
 
     pub(crate) fn evaluations(&self) -> u64 {
-        self.evaluations
+        self.operator.evaluations()
     }
 }

@@ -5,6 +5,8 @@ use kyfan_core::{Operator, Oracle, Problem, Quadratic, Result};
 
 use crate::OracleKind;
 use crate::backward::Backward;
+use crate::evaluator::Evaluator;
+use crate::fused::Fused;
 use crate::memo::{Memo, check_defined};
 use crate::quadratic::{Curvature, split};
 use crate::region::{Region, check_sizes, prox_methods};
@@ -17,13 +19,15 @@ pub(crate) struct StructuredOracle {
     backward: Backward,
     shifted: Vec<f64>,
     resolvent: LinearResolvent,
+    fused: Fused,
 }
 
 impl StructuredOracle {
     pub(crate) fn affine(problem: &Problem, l: Arc<dyn Operator>, kind: Option<OracleKind>) -> Result<Self> {
         let backward = Backward::new(problem, kind)?;
         Ok(Self {
-            linear: Memo::new(l),
+            linear: Memo::new(Evaluator::new(l)),
+            fused: Fused::default(),
             curvature: None,
             backward,
             shifted: Vec::new(),
@@ -77,6 +81,24 @@ impl Oracle for StructuredOracle {
     fn resolvent(&mut self, step: f64, center: &[f64], out: &mut [f64]) -> Result<bool> {
         Region::Set(None).check(self.problem(), step, &[center, out])?;
         self.resolvent.solve(self.backward.problem(), step, center, out)
+    }
+
+    fn both_proxes(
+        &mut self,
+        step: f64,
+        w: &[f64],
+        z: &mut [f64],
+        y: &mut [f64],
+    ) -> Result<Option<[f64; 2]>> {
+        Region::Set(None).check(self.problem(), step, &[w, z, y])?;
+        if self.curvature.is_some() || !self.backward.is_cheap() || self.problem().term().is_some() {
+            return Ok(None);
+        }
+        self.fused.over_box(self.backward.problem(), &mut self.linear, step, w, z, y)
+    }
+
+    fn allow_single_precision(&mut self, allowed: bool) {
+        self.linear.operator.narrow(allowed && self.curvature.is_none() && self.backward.is_cheap());
     }
 
     fn forget(&mut self) {

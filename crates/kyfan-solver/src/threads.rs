@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use faer::Par;
-use kyfan_core::{Matrix, Storage};
+use kyfan_core::{Matrix, Spread, Storage};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::linear::stored_entries;
@@ -77,5 +77,19 @@ impl Threads {
         }
         let rows = out.len().div_ceil(parts).next_multiple_of(8);
         self.map(out.chunks_mut(rows).enumerate(), |(k, out)| matrix.apply_rows(k * rows, x, out));
+    }
+}
+
+impl Spread for Threads {
+    fn parts(&self, entries: usize) -> usize {
+        Self::parts(self, entries)
+    }
+
+    fn map<T: Send, R: Send>(
+        &self,
+        parts: impl ExactSizeIterator<Item = T>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        Self::map(self, parts, work)
     }
 }

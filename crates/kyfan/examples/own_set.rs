@@ -25,8 +25,14 @@ fn main() -> Result<()> {
     let problem = Problem::variational(f, Ordered)?;
     for name in catalog().iter().map(|method| method.name()) {
         let mut oracle = kyfan::prox::oracle(&problem)?;
-        let solution = Driver::new(Settings::default()).run(&NamedMethod::new(name, &[])?, oracle.as_mut())?;
-        println!("{name:10} {} at {:.6?} after {} evaluations", solution.status(), solution.x(), solution.evaluations());
+        let solution =
+            Driver::new(Settings::default()).run(&NamedMethod::new(name, &[])?, oracle.as_mut())?;
+        println!(
+            "{name:10} {} at {:.6?} after {} evaluations",
+            solution.status(),
+            solution.x(),
+            solution.evaluations()
+        );
     }
     Ok(())
 }

@@ -1,10 +1,12 @@
 mod dense;
 mod diagonals;
+mod single;
 mod sparse;
 
 use std::sync::Arc;
 
 use diagonals::Diagonals;
+pub use single::{Sequential, Single, Spread};
 pub use sparse::Sparse;
 
 use crate::vector::{first_non_finite, max_norm};

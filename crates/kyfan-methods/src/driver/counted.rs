@@ -53,6 +53,22 @@ impl Oracle for Counted<'_> {
         self.oracle.resolvent(step, center, out).inspect(|&direct| self.prox_calls += u64::from(direct))
     }
 
+    fn both_proxes(
+        &mut self,
+        step: f64,
+        w: &[f64],
+        z: &mut [f64],
+        y: &mut [f64],
+    ) -> Result<Option<[f64; 2]>> {
+        self.oracle
+            .both_proxes(step, w, z, y)
+            .inspect(|fused| self.prox_calls += 2 * u64::from(fused.is_some()))
+    }
+
+    fn allow_single_precision(&mut self, allowed: bool) {
+        self.oracle.allow_single_precision(allowed);
+    }
+
     fn forget(&mut self) {
         self.oracle.forget();
     }

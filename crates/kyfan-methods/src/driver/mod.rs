@@ -16,8 +16,10 @@ use crate::{Method, State};
 use counted::Counted;
 use judge::Judge;
 
-/// A method has stalled when so many moves in a row are no more than rounding.
+/// A method has stalled when so many judged moves in a row are no more than rounding.
 const STALLED_AFTER: u64 = 100;
+/// A long run is looked at only so often that a stop comes late by one part in this many.
+const JUDGED_SHARE: u64 = 256;
 
 /// What an [observer](Driver::with_observer) sees after an iteration.
 #[derive(Clone, Copy, Debug)]
@@ -116,6 +118,42 @@ impl Run<'_> {
     }
 }
 
+/// What the moves so far say about a run.
+struct Watch {
+    /// The largest norm of an iterate, and the one that means divergence.
+    largest: f64,
+    horizon: f64,
+    idle: u64,
+    pace: f64,
+    tried_origin: bool,
+}
+
+impl Watch {
+    /// Takes the latest move and the iterate's norm. Returns the status of a run that has failed.
+    fn judge(
+        &mut self,
+        run: &mut Run,
+        tolerance: Tolerance,
+        [step_length, step_size, size]: [f64; 3],
+    ) -> Result<Option<Status>> {
+        let Some(state) = &run.state else { return Ok(None) };
+        if size.is_nan() {
+            return Err(Error::Numerical("an iterate is not a number".into()));
+        } else if size > self.horizon {
+            return Ok(Some(Status::Diverged));
+        }
+        (self.pace, self.largest) = (step_length / step_size, self.largest.max(size));
+        run.passed = run.judge.screen(run.oracle.oracle, run.iterations, self.pace, state.answer())?;
+        // On the way to a solution at the origin, no point is near it in relative terms.
+        let nears_origin = matches!(tolerance, Tolerance::Relative(share) if size <= share * self.largest);
+        if run.passed.is_none() && nears_origin && !std::mem::replace(&mut self.tried_origin, true) {
+            run.passed = run.judge.accept(run.oracle.oracle, &vec![0.0; state.answer().len()])?;
+        }
+        self.idle = if step_length <= f64::EPSILON * size { self.idle + 1 } else { 0 };
+        Ok((self.idle >= STALLED_AFTER && run.passed.is_none()).then_some(Status::Stalled))
+    }
+}
+
 impl<'a> Driver<'a> {
     /// A driver with this tolerance and these limits.
     pub fn new(settings: Settings) -> Self {
@@ -160,6 +198,7 @@ impl<'a> Driver<'a> {
             }
             Err(error) => return Err(error),
         };
+        run.oracle.allow_single_precision(false);
         let assessment = match run.passed {
             Some(assessment) => assessment,
             None if status == Status::Infeasible => Assessment::undefined(),
@@ -183,47 +222,42 @@ impl<'a> Driver<'a> {
         check_len("the method's iterate", start.len(), state.iterate().len())?;
         run.passed = run.judge.accept(run.oracle.oracle, &previous)?;
         let horizon = INFINITE_BOUND.max(1e6 * space.norm(&previous).max(space.norm(start)));
-        previous.copy_from_slice(state.iterate());
-        let (mut largest, mut idle) = (space.norm(&previous), 0);
-        let mut origin_untried = matches!(tolerance, Tolerance::Relative(_));
+        let mut watch =
+            Watch { largest: space.norm(state.iterate()), horizon, idle: 0, pace: 0.0, tried_origin: false };
+        let mut next_judged = 0;
+        let needs_every_length = self.observer.is_some() || self.small_step.is_some();
 
         while run.passed.is_none() {
             if let Some(status) = self.settings.interruption(run.began, run.iterations) {
                 return Ok(status);
             }
             let Some(state) = &mut run.state else { break };
+            let is_judged = run.iterations >= next_judged;
+            if is_judged {
+                next_judged += 1 + run.iterations / JUDGED_SHARE;
+            }
+            if is_judged || needs_every_length {
+                previous.copy_from_slice(state.iterate());
+            }
             state.step(&mut run.oracle)?;
             run.iterations += 1;
-            let squares =
-                sum_many(space.weights(), [state.iterate(), &previous], |[x, p]| [(x - p) * (x - p), x * x]);
-            let ([step_length, size], step_size) = (squares.map(f64::sqrt), state.step_size());
-            previous.copy_from_slice(state.iterate());
-            self.observe(run, step_length, step_size);
-
-            if size.is_nan() {
-                return Err(Error::Numerical("an iterate is not a number".into()));
-            } else if size > horizon {
-                return Ok(Status::Diverged);
-            } else if self.small_step.is_some_and(|length| step_length <= length) {
-                return Ok(Status::SmallStep);
-            }
-            let (pace, answer) =
-                (step_length / step_size, run.state.as_ref().map_or(start, |state| state.answer()));
-            run.passed = run.judge.screen(run.oracle.oracle, run.iterations, pace, answer)?;
-            // On the way to a solution at the origin, no point is near it in relative terms.
-            largest = largest.max(size);
-            if run.passed.is_none()
-                && size <= tolerance.value() * largest
-                && std::mem::take(&mut origin_untried)
-            {
-                run.passed = run.judge.accept(run.oracle.oracle, &vec![0.0; start.len()])?;
+            if is_judged || needs_every_length {
+                let squares = sum_many(space.weights(), [state.iterate(), &previous], |[x, p]| {
+                    [(x - p) * (x - p), x * x]
+                });
+                let ([step_length, size], step_size) = (squares.map(f64::sqrt), state.step_size());
+                self.observe(run, step_length, step_size);
+                if self.small_step.is_some_and(|length| step_length <= length) {
+                    return Ok(Status::SmallStep);
+                }
+                if is_judged
+                    && let Some(status) = watch.judge(run, tolerance, [step_length, step_size, size])?
+                {
+                    return Ok(status);
+                }
             }
             let evaluations = run.oracle.evaluations() - run.earlier_evaluations;
-            self.settings.report(Progress::new(run.iterations, evaluations, run.judge.predict(pace)));
-            idle = if step_length <= f64::EPSILON * size { idle + 1 } else { 0 };
-            if idle >= STALLED_AFTER && run.passed.is_none() {
-                return Ok(Status::Stalled);
-            }
+            self.settings.report(Progress::new(run.iterations, evaluations, run.judge.predict(watch.pace)));
         }
         Ok(Status::Solved)
     }

@@ -59,11 +59,11 @@ impl Corrections {
 
     /// `w_n`, from `y_n`.
     pub(super) fn advance(&mut self, y: &[f64]) -> &[f64] {
-        let (alpha, delta) = (self.alpha, self.delta);
+        let (alpha, delta, u, w) = (self.alpha, self.delta, &mut self.u[..], &mut self.w[..]);
         vectorized(
             #[inline(always)]
-            || {
-                for ((u, w), y) in self.u.iter_mut().zip(&mut self.w).zip(y) {
+            move || {
+                for ((u, w), y) in u.iter_mut().zip(w).zip(y) {
                     let next = y + delta * (*w - y);
                     (*w, *u) = (next + alpha * (next - *u), next);
                 }

@@ -14,7 +14,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     assumptions: super::PSEUDOMONOTONE_OUTSIDE,
     parameters: &[corrections::alpha(0.05), corrections::delta(0.13), mu(0.76), FIRST_STEP],
     floor: Some(corrections::FLOOR),
-    step_factor: 2.0,
+    step_factor: 1.0,
     start: |setup| Ok(Box::new(Isec { corrections: Corrections::new(setup), seg: Subgradient::new(setup) })),
 };
 

@@ -72,7 +72,7 @@ use getters;
 fn blend(x: &mut [f64], share: f64, target: &[f64]) {
     kyfan_core::vector::vectorized(
         #[inline(always)]
-        || {
+        move || {
             for (x, target) in x.iter_mut().zip(target) {
                 *x += share * (target - *x);
             }

@@ -19,7 +19,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
     assumptions: super::PSEUDOMONOTONE_OUTSIDE,
     parameters: &[mu(0.8), FIRST_STEP],
     floor: None,
-    step_factor: 2.0,
+    step_factor: 1.0,
     start: |setup| Ok(Box::new(Seg { w: setup.zeros(), inner: Subgradient::new(setup) })),
 };
 
@@ -36,15 +36,20 @@ impl Subgradient {
     pub(super) fn new(setup: &Setup) -> Self {
         Self {
             mu: setup.get("mu"),
-            step: setup.step,
+            step: setup.step.beyond_curvature(setup.problem),
             z: setup.point(),
             y: setup.point(),
-            normal: setup.zeros(),
+            normal: Vec::new(),
         }
     }
 
     pub(super) fn step_from(&mut self, oracle: &mut dyn Oracle, w: &[f64]) -> Result<()> {
         let Self { mu, step, z, y, normal } = self;
+        if let Some([defect, squares]) = oracle.both_proxes(step.size, w, z, y)? {
+            step.adapt_to(*mu, defect, squares);
+            return Ok(());
+        }
+        normal.resize(w.len(), 0.0);
         oracle.prox(step.size, w, w, z, Some(normal))?;
         oracle.prox_half_space(step.size, z, w, normal, z, y)?;
         step.adapt(oracle, *mu, [w, z, y])

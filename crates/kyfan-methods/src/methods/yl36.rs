@@ -25,7 +25,7 @@ pub(super) const INFO: MethodInfo = MethodInfo {
         FIRST_STEP,
     ],
     floor: None,
-    step_factor: 2.0,
+    step_factor: 1.0,
     start: |setup| {
         let (alpha, beta, seg) = (setup.get("alpha"), setup.get("beta"), Subgradient::new(setup));
         let map = setup.method.map.clone().map(|map| (map, setup.zeros()));

@@ -7,7 +7,6 @@
 mod linearized;
 mod model;
 mod passes;
-mod single;
 
 use kyfan_core::vector::{add_scaled, max_norm, sum_pairs, vectorized};
 use kyfan_core::{Affine, Status};

@@ -1,9 +1,8 @@
 //! The cheapest way to multiply by a matrix, and what factorising it would cost instead.
 
 use kyfan_core::vector::{add_scaled, jitter};
-use kyfan_core::{Matrix, Storage};
+use kyfan_core::{Matrix, Single, Storage};
 
-use super::single::Single;
 use crate::threads::Threads;
 
 pub(super) struct Model<'a> {

@@ -3,6 +3,7 @@
 mod allocations;
 mod defaults;
 mod driver;
+mod fast_paths;
 mod iterates;
 mod theory;
 

@@ -1,14 +1,42 @@
 //! A dense matrix in single precision, and only half of it if it is symmetric: a product then
 //! reads a quarter of the bytes. The caller refines against the true matrix.
 
-use kyfan_core::vector::{max_norm, vectorized};
-
-use crate::threads::Threads;
+use crate::vector::{max_norm, vectorized};
 
 const ROWS: usize = 4;
 const WIDTH: usize = 16;
 /// Smaller entries, beside a unit diagonal, would only slow the arithmetic as subnormals.
 const NEGLIGIBLE: f32 = 1e-15;
+
+/// A way to share out work among threads.
+pub trait Spread {
+    /// How many threads should share a pass over this many entries.
+    fn parts(&self, entries: usize) -> usize;
+
+    /// Works on each part, and returns the results in order.
+    fn map<T: Send, R: Send>(
+        &self,
+        parts: impl ExactSizeIterator<Item = T>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R>;
+}
+
+/// Works on this many parts, one after the other.
+pub struct Sequential(pub usize);
+
+impl Spread for Sequential {
+    fn parts(&self, _: usize) -> usize {
+        self.0
+    }
+
+    fn map<T: Send, R: Send>(
+        &self,
+        parts: impl ExactSizeIterator<Item = T>,
+        work: impl Fn(T) -> R + Sync,
+    ) -> Vec<R> {
+        parts.map(work).collect()
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -20,22 +48,26 @@ struct Band {
     /// Tiles of `ROWS` by `WIDTH` entries, in the order that a product reads them.
     tiles: Vec<[Lanes; ROWS]>,
     sums: Vec<Lanes>,
+    /// Products go up and down in turn, so that each starts on the tiles that are still in the cache.
+    upwards: bool,
 }
 
 /// The off-diagonal part of a matrix whose diagonal has been scaled to 1.
-pub(super) struct Single {
+pub struct Single {
     is_symmetric: bool,
     roots: Vec<f64>,
     bands: Vec<Band>,
     input: Vec<Lanes>,
 }
 
+#[inline(always)]
 fn tiles_across(is_symmetric: bool, first_row: usize, n: usize) -> usize {
     (if is_symmetric { n.min(first_row + ROWS) } else { n }).div_ceil(WIDTH)
 }
 
 impl Single {
-    pub(super) fn new(values: &[f64], diagonal: &[f64], is_symmetric: bool, threads: &Threads) -> Self {
+    /// The matrix with these entries, row by row, and this positive diagonal.
+    pub fn new(values: &[f64], diagonal: &[f64], is_symmetric: bool, threads: &impl Spread) -> Self {
         let n = diagonal.len();
         let roots: Vec<_> = diagonal.iter().map(|entry| entry.sqrt()).collect();
         let inverse_roots: Vec<_> = roots.iter().map(|root| root.recip()).collect();
@@ -53,8 +85,8 @@ impl Single {
     }
 
     /// `out = M x`, to about seven digits.
-    pub(super) fn apply(&mut self, x: &[f64], out: &mut [f64], threads: &Threads) {
-        kyfan_core::vector::map_pairs(out, x, &self.roots, |x, root| x * root);
+    pub fn apply(&mut self, x: &[f64], out: &mut [f64], threads: &impl Spread) {
+        crate::vector::map_pairs(out, x, &self.roots, |x, root| x * root);
         let size = max_norm(out).max(f64::MIN_POSITIVE);
         let shrink = size.recip();
         for (lanes, scaled) in self.input.iter_mut().zip(out.chunks(WIDTH)) {
@@ -123,7 +155,7 @@ impl Band {
                 ]
             }));
         }
-        Self { rows, tiles, sums: vec![Lanes::default(); n.div_ceil(WIDTH)] }
+        Self { rows, tiles, upwards: false, sums: vec![Lanes::default(); n.div_ceil(WIDTH)] }
     }
 
     fn multiply<const SYMMETRIC: bool>(&mut self, input: &[Lanes], n: usize) {
@@ -131,9 +163,17 @@ impl Band {
             #[inline(always)]
             || {
                 let mut rest = &self.tiles[..];
-                for first in self.rows.clone().step_by(ROWS) {
+                self.upwards = !self.upwards;
+                for done in (0..self.rows.len()).step_by(ROWS) {
+                    let first =
+                        if self.upwards { self.rows.end - ROWS - done } else { self.rows.start + done };
+                    let count = tiles_across(SYMMETRIC, first, n);
                     let tiles;
-                    (tiles, rest) = rest.split_at(tiles_across(SYMMETRIC, first, n));
+                    if self.upwards {
+                        (rest, tiles) = rest.split_at(rest.len() - count);
+                    } else {
+                        (tiles, rest) = rest.split_at(count);
+                    }
                     let own: [f32; ROWS] = std::array::from_fn(|r| input[first / WIDTH].0[first % WIDTH + r]);
                     let mut lanes = [[0.0f32; WIDTH]; ROWS];
                     for ((tile, x), sums) in tiles.iter().zip(input).zip(&mut self.sums) {
@@ -168,8 +208,8 @@ impl Band {
 
 #[cfg(test)]
 mod tests {
-    use kyfan_core::Matrix;
-    use kyfan_core::vector::{jitter, max_distance};
+    use crate::Matrix;
+    use crate::vector::{jitter, max_distance};
 
     use super::*;
 
@@ -184,12 +224,15 @@ mod tests {
                 (false, false) => jitter(i * n + j, 1),
             };
             let values: Vec<_> = (0..n * n).map(|k| entry(k / n, k % n)).collect();
-            let (matrix, threads) = (Matrix::dense(n, n, values.clone()).unwrap(), Threads::new(threads));
+            let (matrix, threads) = (Matrix::dense(n, n, values.clone()).unwrap(), Sequential(threads));
             let x: Vec<_> = (0..n).map(|i| 1e-60 * jitter(i, 2)).collect();
             let (mut exact, mut found) = (vec![0.0; n], vec![0.0; n]);
             matrix.apply(&x, &mut exact);
-            Single::new(&values, &matrix.diagonal(), is_symmetric, &threads).apply(&x, &mut found, &threads);
-            assert!(max_distance(&exact, &found) < 1e-6 * max_norm(&exact), "n = {n}");
+            let mut single = Single::new(&values, &matrix.diagonal(), is_symmetric, &threads);
+            for _ in 0..2 {
+                single.apply(&x, &mut found, &threads);
+                assert!(max_distance(&exact, &found) < 1e-6 * max_norm(&exact), "n = {n}");
+            }
         }
     }
 }
