@@ -104,7 +104,8 @@ fn a_bound_tolerance_is_given_back() {
 
 #[test]
 fn operators_have_their_values_and_derivatives() {
-    let cases: [(&str, fn(f64) -> f64); 27] = [
+    type Twin = fn(f64) -> f64;
+    let cases: [(&str, Twin); 27] = [
         ("o3; n1.0; o0; v0; n9.0", |x| 1.0 / (x + 9.0)),
         ("o78; n2.0; v0", f64::exp2),
         ("o76; v0; n3.0", |x| x.powi(3)),
