@@ -59,7 +59,7 @@ def draw(panels: dict[str, Series]) -> str:
     width = PANEL * len(panels) + 20
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {HEIGHT}" width="{width}"',
-        ' font-family="sans-serif" font-size="13"><title>Time against size</title>',
+        f' height="{HEIGHT}" font-family="sans-serif" font-size="13"><title>Time against size</title>',
         f'<rect width="{width}" height="{HEIGHT}" fill="white"/>',
     ]
     for k, (title, series) in enumerate(panels.items()):
