@@ -6,7 +6,7 @@ use crate::certificate::{complete, prove_empty, prove_no_solution};
 use crate::conjugate::{conjugate, conjugate_newton};
 use crate::first_order::{Budget, iterate, relax};
 use crate::linear::products_per_solve;
-use crate::newton::{Effort, Guess, active_set, interior, merit};
+use crate::newton::{Effort, Guess, Style, active_set, interior, merit};
 use crate::pivot::complementary_pivoting;
 use crate::reduce::operator;
 use crate::run::{Flow, Run, Stop};
@@ -148,18 +148,19 @@ pub(crate) fn monotone_stages(
     warm: Option<Guess>,
     workspace: &mut Option<Workspace>,
 ) -> Flow {
+    let central = |view: &mut Scaled, run: &mut Run, z: &[f64]| interior(view, run, z, Style::USUAL);
     if system.is_affine() {
         if let Some(guess) = warm {
             let patience = if system.len() == system.dim() { 5 } else { 2 };
             run_scaled(run, system, z, workspace, |view, run, z| active_set(view, run, z, guess, patience))?;
         }
-        return run_scaled(run, system, z, workspace, interior).map(drop);
+        return run_scaled(run, system, z, workspace, central).map(drop);
     }
     let local = |view: &mut Scaled, run: &mut Run, z: &[f64]| merit(view, run, z, Effort::Local);
     let nearer = run_scaled(run, system, z, workspace, local)?;
-    let nearer = run_scaled(run, system, &nearer, workspace, interior)?;
+    let nearer = run_scaled(run, system, &nearer, workspace, central)?;
     let nearer = run_scaled(run, system, &nearer, workspace, local)?;
-    run_scaled(run, system, &nearer, workspace, interior).map(drop)
+    run_scaled(run, system, &nearer, workspace, central).map(drop)
 }
 
 /// The stages for a system that is not monotone, or is very ill-conditioned.
@@ -177,7 +178,8 @@ fn persistent_stages(
     };
     if system.is_affine() {
         run_scaled(run, system, start, workspace, |view, run, z| {
-            if view.linear.set_pivoting(true) { interior(view, run, z) } else { Ok(()) }
+            Style::OTHERS.into_iter().try_for_each(|style| interior(view, run, z, style))?;
+            if view.linear.set_pivoting(true) { interior(view, run, z, Style::USUAL) } else { Ok(()) }
         })?;
         run_scaled(run, system, &best(run), workspace, |view, run, z| merit(view, run, z, Effort::Local))?;
         run_scaled(run, system, start, workspace, |view, run, _| complementary_pivoting(view, run))?;

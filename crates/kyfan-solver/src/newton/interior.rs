@@ -10,9 +10,26 @@ use crate::system::Scaled;
 const MOST_ITERATIONS: usize = 200;
 /// Iterations without progress after which the problem probably has no solution.
 const PATIENCE: usize = 15;
+/// A bound or a row is far if the start is this many times the size of the data inside it.
+const FAR: f64 = 1e5;
 const REGULARIZATION: f64 = 1e-9;
 /// The relative error at which polishing is first tried.
 const POLISH_FROM: f64 = 1e-4;
+
+/// The choices on which a hard problem can fail or succeed.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    /// By how much slacks and multipliers are enlarged when steps stay short.
+    growth: f64,
+    /// The share of the regularisation that the Krylov steps leave in place. More of it keeps
+    /// multipliers from drifting where the set has no interior, and slows ill-conditioned rows.
+    damping: f64,
+}
+
+impl Style {
+    pub(crate) const USUAL: Self = Self { growth: 100.0, damping: 1e-6 };
+    pub(crate) const OTHERS: [Self; 2] = [Self { growth: 3.0, damping: 1e-3 }, Self { growth: 1000.0, damping: 1e-9 }];
+}
 
 /// A finite bound `sign * (z[index] - limit) = slack >= 0`, with its multiplier and their steps.
 #[derive(Clone, Copy)]
@@ -44,14 +61,25 @@ struct Interior {
     step: Vec<f64>,
     bounds: Vec<Bound>,
     free: Vec<bool>,
+    /// The far bounds and rows that this path ignores.
+    omitted: usize,
     /// The barrier's curvature.
     shift: Vec<f64>,
     rhs: Vec<f64>,
 }
 
 /// Follows the central path. An affine system needs no start; a nonlinear one begins near `start`.
-pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64]) -> Flow {
-    let Some(mut path) = Interior::new(view, start) else { return Ok(()) };
+pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64], style: Style) -> Flow {
+    // Bounds that stand in for infinity bring their rounding into every step, so they are left out at first.
+    let near = Interior::new(view, start, FAR);
+    let has_left_some_out = near.as_ref().is_none_or(|path| path.omitted > 0);
+    follow(view, run, near, style)?;
+    let whole = has_left_some_out.then(|| Interior::new(view, start, f64::INFINITY)).flatten();
+    follow(view, run, whole, style)
+}
+
+fn follow(view: &mut Scaled, run: &mut Run, path: Option<Interior>, style: Style) -> Flow {
+    let Some(mut path) = path else { return Ok(()) };
     let (mut least_merit, mut idle, mut polish_from) = (f64::INFINITY, 0, POLISH_FROM);
     let (mut regularization, mut short_steps, mut restarts) = (REGULARIZATION, 0, 0);
     let first_infeasibility = path.infeasibility();
@@ -80,16 +108,16 @@ pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64]) -> Flow 
         if idle > PATIENCE || size > 1e16 || (gap < 1e-24 && infeasibility < 1e-14 * size) {
             break;
         }
-        match path.advance(view, regularization) {
+        match path.advance(view, regularization, style.damping) {
             Some(length) => {
                 regularization = (0.5 * regularization).max(REGULARIZATION);
                 short_steps = if length < 0.2 { short_steps + 1 } else { 0 };
                 if short_steps >= 3
                     && restarts < 3
-                    && infeasibility > 1e-4 * first_infeasibility
+                    && infeasibility > 1e-8 * first_infeasibility && ambiguity > POLISH_FROM
                     && view.system.is_affine()
                 {
-                    path.inflate(view, 100.0);
+                    path.inflate(view, style.growth);
                     (short_steps, restarts, least_merit) = (0, restarts + 1, f64::INFINITY);
                 }
             }
@@ -102,11 +130,18 @@ pub(crate) fn interior(view: &mut Scaled, run: &mut Run, start: &[f64]) -> Flow 
 }
 
 impl Interior {
-    fn new(view: &mut Scaled, start: &[f64]) -> Option<Self> {
-        let n = view.len();
-        let free: Vec<_> = (0..n).map(|i| view.lower[i] < view.upper[i]).collect();
+    fn new(view: &mut Scaled, start: &[f64], far: f64) -> Option<Self> {
+        let (n, primal, is_affine) = (view.len(), view.system.primal(), view.system.is_affine());
+        let z: Vec<_> = (0..n).map(|i| view.clamp(i, if is_affine { 0.0 } else { start[i] })).collect();
+        let mut value = vec![0.0; n];
+        view.evaluate(&z, &mut value).then_some(())?;
+        let horizon = far * view.error(&z, &value).max(max_norm(&z)).max(1.0);
+        let is_far_row = |i: usize| i >= primal && value[i].abs() > horizon && view.clamp(i, -value[i]) == z[i];
+        let free: Vec<_> = (0..n).map(|i| view.lower[i] < view.upper[i] && !is_far_row(i)).collect();
         let sides = |index: usize| [(index, 1.0, view.lower[index]), (index, -1.0, view.upper[index])];
-        let bounds = (0..n).filter(|&i| free[i]).flat_map(sides).filter(|side| side.2.is_finite());
+        let finite = || (0..n).filter(|&i| free[i]).flat_map(sides).filter(|side| side.2.is_finite());
+        let omitted = finite().filter(|side| side.2.abs() > horizon).count() + (0..n).filter(|&i| is_far_row(i)).count();
+        let bounds = finite().filter(|side| side.2.abs() <= horizon);
         let bounds = bounds
             .map(|(index, sign, limit)| Bound {
                 index,
@@ -121,22 +156,21 @@ impl Interior {
             .collect();
         let zeros = || vec![0.0; n];
         let mut path = Self {
-            z: start.to_vec(),
-            value: zeros(),
+            z,
+            value,
+            omitted,
             step: zeros(),
             bounds,
             free,
             shift: zeros(),
             rhs: zeros(),
         };
-        if view.system.is_affine() { path.start_anywhere(view) } else { path.start_inside(view) }?;
+        if is_affine { path.start_anywhere(view) } else { path.start_inside(view) }?;
         Some(path)
     }
 
     /// Starts from the solution with springs in place of the bounds, and slacks that need not match it.
     fn start_anywhere(&mut self, view: &mut Scaled) -> Option<()> {
-        (0..view.len()).for_each(|i| self.z[i] = view.clamp(i, 0.0));
-        view.evaluate(&self.z, &mut self.value).then_some(())?;
         self.shift.fill(1e-6);
         self.bounds.iter().for_each(|bound| self.shift[bound.index] = 1.0);
         let jacobian = view.jacobian(&self.z)?;
@@ -251,11 +285,10 @@ impl Interior {
     }
 
     /// Makes one step, and returns its length.
-    fn advance(&mut self, view: &mut Scaled, regularization: f64) -> Option<f64> {
+    fn advance(&mut self, view: &mut Scaled, regularization: f64, damping: f64) -> Option<f64> {
         let (primal, imbalance) = (view.system.primal(), view.imbalance(&self.z));
-        // The Krylov steps take back all but a trace of the regularisation.
         let weight = |i: usize| regularization * if i < primal { imbalance } else { 1.0 / imbalance };
-        self.shift.iter_mut().enumerate().for_each(|(i, shift)| *shift = 1e-6 * weight(i));
+        self.shift.iter_mut().enumerate().for_each(|(i, shift)| *shift = damping * weight(i));
         self.bounds.iter().for_each(|bound| self.shift[bound.index] += bound.dual / bound.slack);
         let regularized: Vec<_> = self.shift.iter().enumerate().map(|(i, shift)| shift + weight(i)).collect();
         let jacobian = view.jacobian(&self.z)?;
@@ -264,7 +297,8 @@ impl Interior {
         let gap = self.mean_product(0.0);
         self.bounds.iter_mut().for_each(|bound| bound.target = 0.0);
         let infeasibility = self.infeasibility();
-        let tolerance = (1e-2 * infeasibility.max(gap / (1.0 + max_norm(&self.z))) / norm(&self.value))
+        let force = self.value.iter().zip(&self.free).filter(|pair| *pair.1).map(|(value, _)| value * value).sum::<f64>().sqrt();
+        let tolerance = (1e-2 * infeasibility.max(gap / (1.0 + max_norm(&self.z))) / force.max(f64::MIN_POSITIVE))
             .clamp(1e-14, 1e-5);
         let mut error = self.direct(view, if gap > 0.0 { tolerance.max(1e-4) } else { tolerance }, 4);
         if gap > 0.0 {

@@ -6,7 +6,7 @@ mod interior;
 mod merit;
 
 pub(crate) use active_set::{Guess, active_set};
-pub(crate) use interior::interior;
+pub(crate) use interior::{Style, interior};
 pub(crate) use merit::{Effort, merit};
 
 use kyfan_core::vector::max_norm;

@@ -28,6 +28,13 @@ pub(super) fn gradient(constraint: &Curved, x: &[f64]) -> Vec<(usize, f64)> {
     terms
 }
 
+/// The Hessian of a norm has a dense part along its gradient. A ball can do without it, as steps
+/// along its surface do not feel it; a long cone must, and Newton's method then converges linearly.
+fn needs_radial_term(constraint: &Curved) -> bool {
+    let terms: usize = constraint.forms().iter().map(|form| form.terms().len()).sum();
+    constraint.kind() == CurvedKind::Norm && terms <= if constraint.limit().terms().is_empty() { 40 } else { 500 }
+}
+
 /// Appends terms that add up to `weight` times the Hessian of the excess.
 pub(super) fn add_hessian(
     constraint: &Curved,
@@ -41,14 +48,12 @@ pub(super) fn add_hessian(
             .extend(terms.iter().flat_map(|&(i, a)| terms.iter().map(move |&(j, b)| (i, j, factor * a * b))));
     };
     constraint.forms().iter().for_each(|form| add_square(form.terms(), factor));
-    if constraint.kind() == CurvedKind::Norm {
+    if needs_radial_term(constraint) {
         add_square(&gradient_of_forms(constraint, x), -factor);
     }
 }
 
-/// The number of terms that [`add_hessian`] appends.
+/// About how many terms [`add_hessian`] appends.
 pub(super) fn hessian_terms(constraint: &Curved) -> usize {
-    let lengths = || constraint.forms().iter().map(|form| form.terms().len());
-    let whole = if constraint.kind() == CurvedKind::Norm { lengths().sum() } else { 0usize };
-    lengths().map(|length| length * length).sum::<usize>() + whole * whole
+    constraint.forms().iter().map(|form| form.terms().len().pow(2)).sum()
 }

@@ -1,5 +1,6 @@
 //! Units in which a system's Jacobian has entries of size about 1, and so has its data.
 
+use kyfan_core::vector::clamp;
 use kyfan_core::{Matrix, Storage};
 
 use super::System;
@@ -31,6 +32,14 @@ fn noise_level(values: impl Iterator<Item = f64>) -> f64 {
 fn typical_datum(values: impl Iterator<Item = f64> + Clone, noise: f64) -> Option<f64> {
     let noise = noise.max(noise_level(values.clone()));
     typical(values.filter(|v| v.abs() > noise))
+}
+
+/// The size that a quarter of the sizes lie below, of those that are neither infinite nor rounding.
+fn lower_quartile(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+    let noise = 1e-3 * noise_level(values.clone().filter(|v| v.abs() < 1e12));
+    let mut sizes: Vec<_> = values.map(f64::abs).filter(|&size| size > noise && size.is_finite()).collect();
+    let place = sizes.len() / 4;
+    (!sizes.is_empty()).then(|| *sizes.select_nth_unstable_by(place, f64::total_cmp).1)
 }
 
 fn exponent(value: f64) -> i64 {
@@ -101,7 +110,7 @@ impl Scaling {
                 .for_each(|(unit, maximum)| *unit /= (maximum / energy).sqrt());
             maxima = cross_maxima(jacobian, &units);
         }
-        let forced = |i: usize| kyfan_core::vector::clamp(0.0, system.lower[i], system.upper[i]) / units[i];
+        let forced = |i: usize| clamp(0.0, system.lower[i], system.upper[i]) / units[i];
         let coupled = || (0..n).filter(|&i| maxima[i] > 0.0);
         let size = match n > primal {
             // The first guess has the right size already, and equilibration has only shared it out.
@@ -144,20 +153,24 @@ impl Scaling {
                 row_sizes[i] = row_sizes[i].max(a.abs() * base[i] * base[j]);
             }
         });
-        let offset: Vec<_> = offset.iter().zip(&base).map(|(offset, unit)| offset * unit).collect();
+        let offset = &offset.iter().zip(&base).map(|(offset, unit)| offset * unit).collect::<Vec<_>>();
         let (slope, force) = (
             typical(row_sizes[..primal].iter().copied()),
             typical_datum(offset[..primal].iter().copied(), 0.0),
         );
-        let bounds = (0..primal).flat_map(|i| [system.lower[i] / base[i], system.upper[i] / base[i]]);
-        // A bound may be a stand-in for infinity, so only limits at its very rounding level count as noise.
-        let length = typical_datum(
-            (primal..n).map(|i| offset[i] / row_sizes[i]),
-            1e-2 * noise_level(bounds.clone().filter(|b| b.abs() < 1e12)),
-        )
-        .or_else(|| typical_datum(bounds, 0.0))
-        .or(force.zip(slope).map(|(force, slope)| force / slope))
-        .unwrap_or(1.0);
+        // A limit that the origin satisfies may be a stand-in for infinity. One that it violates cannot be.
+        let distances = |violated: bool| {
+            let is_violated = move |&i: &usize| clamp(-offset[i], system.lower[i], system.upper[i]) != 0.0;
+            let rows = (primal..n).filter(move |i| is_violated(i) == violated).map(|i| offset[i] / row_sizes[i]);
+            let bounds = (0..primal).flat_map(|i| [system.lower[i] / base[i], -system.upper[i] / base[i]]);
+            rows.chain(bounds.filter(move |&bound| (bound > 0.0) == violated))
+        };
+        let slack = lower_quartile(distances(false));
+        // Where F alone would bring the variables to rest; one without a slope runs on to a limit.
+        let rest = force.zip(slope).map(|(force, slope)| force / slope).filter(|_| slack.is_none() || !row_sizes[..primal].contains(&0.0));
+        let length = typical_datum(distances(true), (1e-11 * slack.unwrap_or(0.0)).min(1e-3))
+            .or([slack, rest].into_iter().flatten().reduce(f64::min))
+            .unwrap_or(1.0);
         let force = Some(force.unwrap_or(0.0).max(slope.unwrap_or(0.0) * length))
             .filter(|&force| force > 0.0)
             .unwrap_or(1.0);
