@@ -50,7 +50,7 @@ pub(crate) fn operator(problem: &Problem) -> Option<&Arc<dyn Operator>> {
 pub(crate) fn check_convexity_at(problem: &Problem, x: &[f64]) -> Result<()> {
     let Form::General(bifunction) = problem.form() else { return Ok(()) };
     let (space, mut slope, mut y) = (problem.space(), vec![0.0; x.len()], x.to_vec());
-    let mut far_slope = slope.clone();
+    let (mut far_slope, mut far_force) = (slope.clone(), slope.clone());
     bifunction.subgradient(x, x, &mut slope);
     let length = Some(max_norm(x)).filter(|&length| length > 0.0).unwrap_or(1.0);
     let constraints = problem.set().constraints(space);
@@ -65,12 +65,15 @@ pub(crate) fn check_convexity_at(problem: &Problem, x: &[f64]) -> Result<()> {
             continue;
         }
         bifunction.subgradient(x, &y, &mut far_slope);
+        bifunction.subgradient(&y, &y, &mut far_force);
         let moved: Vec<_> = y.iter().zip(x).map(|(y, x)| y - x).collect();
-        let rise = space.dot(&far_slope, &moved) - space.dot(&slope, &moved);
-        if rise < -1e-8 * space.norm(&moved) * (space.norm(&slope) + space.norm(&far_slope)) {
-            return Err(Error::NotConvex(
-                "f(x, y) must be convex in y, but its slope falls along a line from the point found".into(),
-            ));
+        let (tangent, rise) = (space.dot(&slope, &moved), bifunction.value(x, &y) - bifunction.value(x, x));
+        // Where f(x, .) is flat its slopes are only rounding, and F elsewhere shows the size of their terms.
+        let forces: f64 = [&slope, &far_slope, &far_force].iter().map(|force| space.norm(force)).sum();
+        let floor = tangent - 1e-6 * space.norm(&moved) * forces;
+        if rise < floor || space.dot(&far_slope, &moved) < floor {
+            let cause = "f(x, y) dips below its tangent at the point found: it is not convex in y, or the subgradient is not its own";
+            return Err(Error::NotConvex(cause.into()));
         }
     }
     Ok(())

@@ -170,9 +170,6 @@ impl<'a> Run<'a> {
             assessment = Assessment::new(gauged.residual(), relative, assessment.worst().or(gauged.worst()));
             is_feasible |= matches!(self.tolerance, Tolerance::Absolute(_));
         }
-        if std::env::var_os("KT").is_some() {
-            eprintln!("  offer {:.0e} {:?}", assessment.measure(self.tolerance), assessment.worst());
-        }
         self.keep(
             Candidate { z: z.to_vec(), assessment, multipliers: Some(system.multipliers(z, &value)) },
             is_feasible,

@@ -124,15 +124,6 @@ impl Search<'_> {
             self.maps.step *= shortening * if kind == Kind::Forward { 1.0 } else { 0.6 };
             let mut found = self.accelerate(run, kind, &from, best, rejections)?;
             let mut residual = measure(&mut self.maps, run, &found)?;
-            if std::env::var_os("KT").is_some() {
-                eprintln!(
-                    "round ev {} fwd {} step {:.1e} res {residual:.1e} rec {record:.1e} x {:.1e}",
-                    run.evaluations(),
-                    kind == Kind::Forward,
-                    self.maps.step,
-                    max_norm(&found)
-                );
-            }
             shortening = if self.is_undefined && residual > 0.5 * record { 0.1 * shortening } else { 1.0 };
             if residual > 0.5 * record && run.evaluations() < self.last_evaluation {
                 kind = if kind == Kind::Forward { Kind::Extragradient } else { Kind::Forward };

@@ -41,7 +41,7 @@ pub(crate) fn is_best_dense(size: usize, entries: usize) -> bool {
 }
 
 enum Factor {
-    Dense(DenseFactor),
+    Dense(Box<DenseFactor>),
     Sparse(Box<SparseFactor>),
 }
 
@@ -95,7 +95,7 @@ impl Linear {
     pub(crate) fn factor(&mut self, matrix: &Matrix, free: &[bool], shift: &[f64]) -> bool {
         if !self.matrix.as_ref().is_some_and(|known| known.shares_entries_with(matrix)) {
             self.factor = if is_best_dense(matrix.rows(), stored_entries(matrix)) {
-                Some(Factor::Dense(DenseFactor::new(matrix)))
+                Some(Factor::Dense(Box::new(DenseFactor::new(matrix))))
             } else {
                 let previous = match self.factor.take() {
                     Some(Factor::Sparse(previous)) => Some(*previous),

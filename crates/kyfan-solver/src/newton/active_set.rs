@@ -74,9 +74,6 @@ pub(crate) fn active_set(
             break;
         }
         let error = view.record(run, &z, &value)?;
-        if std::env::var_os("KT").is_some() {
-            eprintln!("  as {error:.0e}/{}", free.iter().filter(|f| **f).count());
-        }
         if has_settled(&z, error, previous_error) {
             view.offer(run, &z, &value)?;
         }

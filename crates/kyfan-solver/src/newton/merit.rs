@@ -85,16 +85,6 @@ pub(crate) fn merit(view: &mut Scaled, run: &mut Run, start: &[f64], effort: Eff
     let most_iterations = if let Effort::Restarts(restarts) = effort { 300 + 100 * restarts } else { 150 };
     for iteration in 0..most_iterations {
         let error = view.record(run, &search.z, &search.value)?;
-        if std::env::var_os("KT").is_some() {
-            let b = &search.blocks[0];
-            eprintln!(
-                "fb {error:.1e} w {:.1e} len {:.1e} idle {} z {:.1e}",
-                b.weight,
-                b.length,
-                b.idle,
-                max_norm(&search.z)
-            );
-        }
         if has_settled(&search.z, error, previous_error) {
             view.offer(run, &search.z, &search.value)?;
             fruitless_offers += usize::from(error > 0.9 * previous_error || error == 0.0);

@@ -32,7 +32,8 @@ pub(super) fn gradient(constraint: &Curved, x: &[f64]) -> Vec<(usize, f64)> {
 /// along its surface do not feel it; a long cone must, and Newton's method then converges linearly.
 fn needs_radial_term(constraint: &Curved) -> bool {
     let terms: usize = constraint.forms().iter().map(|form| form.terms().len()).sum();
-    constraint.kind() == CurvedKind::Norm && terms <= if constraint.limit().terms().is_empty() { 40 } else { 500 }
+    constraint.kind() == CurvedKind::Norm
+        && terms <= if constraint.limit().terms().is_empty() { 40 } else { 500 }
 }
 
 /// Appends terms that add up to `weight` times the Hessian of the excess.

@@ -3,13 +3,14 @@
 //! With `z = (x, y)` and rows `A x` against limits `b`, it is `G(z) = (F(x) + A'y, b - A x)`, where
 //! each `y_i` has the sign that its row allows. `G` is monotone whenever `F` is.
 
+mod balance;
+mod contradiction;
 mod curved;
 mod differences;
 mod entries;
 mod rows;
 mod scaled;
 mod scaling;
-mod test;
 
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;

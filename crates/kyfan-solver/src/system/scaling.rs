@@ -161,13 +161,17 @@ impl Scaling {
         // A limit that the origin satisfies may be a stand-in for infinity. One that it violates cannot be.
         let distances = |violated: bool| {
             let is_violated = move |&i: &usize| clamp(-offset[i], system.lower[i], system.upper[i]) != 0.0;
-            let rows = (primal..n).filter(move |i| is_violated(i) == violated).map(|i| offset[i] / row_sizes[i]);
+            let rows =
+                (primal..n).filter(move |i| is_violated(i) == violated).map(|i| offset[i] / row_sizes[i]);
             let bounds = (0..primal).flat_map(|i| [system.lower[i] / base[i], -system.upper[i] / base[i]]);
             rows.chain(bounds.filter(move |&bound| (bound > 0.0) == violated))
         };
         let slack = lower_quartile(distances(false));
         // Where F alone would bring the variables to rest; one without a slope runs on to a limit.
-        let rest = force.zip(slope).map(|(force, slope)| force / slope).filter(|_| slack.is_none() || !row_sizes[..primal].contains(&0.0));
+        let rest = force
+            .zip(slope)
+            .map(|(force, slope)| force / slope)
+            .filter(|_| slack.is_none() || !row_sizes[..primal].contains(&0.0));
         let length = typical_datum(distances(true), (1e-11 * slack.unwrap_or(0.0)).min(1e-3))
             .or([slack, rest].into_iter().flatten().reduce(f64::min))
             .unwrap_or(1.0);
