@@ -79,6 +79,8 @@ pub struct Gauge {
     /// The step of the natural map; `None` until the scales have been measured.
     step: Option<f64>,
     scales: Vec<f64>,
+    /// The relative residual that rounding can hide, where huge terms cancel.
+    blur: f64,
     force: Vec<f64>,
     trial: Vec<f64>,
     image: Vec<f64>,
@@ -102,6 +104,7 @@ impl Gauge {
         Self {
             tolerance,
             step: None,
+            blur: 0.0,
             scales,
             force: vec![0.0; dim],
             trial: vec![0.0; dim],
@@ -132,7 +135,7 @@ impl Gauge {
         }
         let step = self.measure_scales(oracle, x)?;
         let (relative, worst) = self.relative_residual(oracle, step, x)?;
-        Ok(Assessment::new(residual, Some(relative), worst))
+        Ok(Assessment::new(residual, Some(if relative < self.blur { self.blur } else { relative }), worst))
     }
 
     /// The number that the tolerance applies to, from the scales of the latest assessment and
@@ -178,6 +181,7 @@ impl Gauge {
         // A subgradient jumps, and a short probe would mistake the jump for a steep slope.
         let probe_step = if lacks_gradient(oracle.problem()) { 1.0 } else { PROBE_STEP };
         let mut net = 0.0;
+        self.blur = 0.0;
         self.scales.fill(0.0);
         for round in 0..=RANDOM_PROBES {
             for (i, (trial, &x)) in self.trial.iter_mut().zip(x).enumerate() {
@@ -209,7 +213,11 @@ impl Gauge {
         let coupled = oracle.problem().set().bounds().is_none() || lacks_gradient(oracle.problem());
         let floor = if coupled { COUPLED_FLOOR * net.max(force) } else { SCALE_RANGE.0 * net };
         for (scale, force) in self.scales.iter_mut().zip(&self.force) {
+            let rounding = f64::EPSILON * *scale;
             *scale = (*scale + CARRIED_FORCE * force.abs()).min(SCALE_RANGE.1 * net).max(floor);
+            if force.abs() <= rounding {
+                self.blur = self.blur.max(rounding / *scale);
+            }
         }
         Ok(*self.step.insert(length / net))
     }

@@ -3,6 +3,8 @@
 //! It is exact in one step once the active set is right, but can cycle, so it only ever finishes
 //! what another stage has brought close.
 
+use kyfan_core::vector::max_norm;
+
 use super::has_settled;
 use crate::run::{Flow, Run};
 use crate::system::Scaled;
@@ -59,12 +61,12 @@ pub(crate) fn active_set(
         if !view.linear.factor(&jacobian, &free, &shift) {
             break;
         }
-        let floor = 1e-16 * kyfan_core::vector::max_norm(&z) / previous_error;
+        let floor = 1e-16 * max_norm(&z) / previous_error;
         let tolerance = floor.clamp(1e-13, 0.1);
-        // A wrong active set can make the block singular and the equations inconsistent. Only the
-        // proximal term then keeps the step finite.
+        // A singular block is inconsistent if the active set is wrong, and by rounding even if it is
+        // right. Only the proximal term then keeps the step from running along its null space.
         let unmet = view.linear.solve(&no_shift, &value, &mut step, tolerance, 8);
-        if unmet > 1e-3f64.max(tolerance) {
+        if unmet > 1e-3f64.max(tolerance) || max_norm(&step) > 1e4 * (max_norm(&z) + previous_error + 1.0) {
             view.linear.solve(&shift, &value, &mut step, 1e-6, 2);
         }
         for i in 0..n {

@@ -86,13 +86,19 @@ impl System {
                 if data[block(i)] > 0.0 { LARGEST_TERMS * data[block(i)] / units[i] } else { f64::INFINITY };
             let room = if value[i] > 0.0 { z[i] - self.lower[i] } else { self.upper[i] - z[i] };
             let outside = (z[i] - clamp(z[i], self.lower[i], self.upper[i])).abs();
-            if (value[i] == 0.0 || room == 0.0) && outside == 0.0 {
+            // Huge terms that cancel leave a value that is only rounding, however small it came out.
+            let blur = f64::EPSILON * terms[i];
+            if outside == 0.0
+                && (terms[i] == 0.0
+                    || (room == 0.0 && (value[i].abs() > blur || self.lower[i] == self.upper[i])))
+            {
                 continue;
             }
             let force_scale = (terms[i] + SMALLEST_SHARE * forces[block(i)] / units[i]).min(ceiling);
             let length_scale = z[i].abs() + SMALLEST_SHARE * lengths[block(i)] * units[i];
             let error =
                 (value[i].abs() / force_scale).min(room.abs() / length_scale).max(outside / length_scale);
+            let error = if value[i].abs() <= blur { error.max(blur / force_scale) } else { error };
             if error > errors[block(i)] {
                 errors[block(i)] = error;
                 worst = if i < self.dim() { Some(i) } else { worst };

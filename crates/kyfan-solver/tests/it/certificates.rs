@@ -1,4 +1,6 @@
-use kyfan_core::{Constraints, Curved, CurvedKind, Farkas, LinearForm, Matrix, Problem, Settings, Status};
+use kyfan_core::{
+    Constraints, Curved, CurvedKind, Farkas, FnOperator, LinearForm, Matrix, Problem, Settings, Status,
+};
 use kyfan_prox::{Intersection, Polyhedron};
 use kyfan_sets::{BoxSet, Simplex, Whole};
 use kyfan_solver::{Monotonicity, analyze, distance_bound, gap, solve, verify};
@@ -115,6 +117,17 @@ fn verify_measures_the_true_residual_of_any_point() {
     let outside = Problem::variational(pull_to([-1.0, 2.0]), orthant(2)).unwrap();
     assert_eq!(verify(&outside, &[-1.0, 2.0], &Settings::default()).unwrap().status(), Status::Stalled);
     assert_eq!(verify(&outside, &[0.0, 2.1], &Settings::default()).unwrap().assessment().worst(), Some(1));
+}
+
+#[test]
+fn a_force_that_is_zero_only_by_rounding_does_not_pass() {
+    // The first two forces add up to -2, so no point solves the problem.
+    let f = FnOperator::new(3, |x, out| {
+        out.copy_from_slice(&[(x[0] - 1.0) - x[1], (x[1] - 1.0) - x[0], x[2] - 1.0])
+    });
+    let checked =
+        verify(&Problem::variational(f, orthant(3)).unwrap(), &[1e17, 1e17, 1.0], &Settings::default());
+    assert_eq!(checked.unwrap().status(), Status::Stalled);
 }
 
 #[test]
