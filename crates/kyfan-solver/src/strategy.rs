@@ -70,7 +70,6 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
     let is_box = system.len() == n;
     // Where the system's test is to be had for nothing, it is the sharper one.
     let judge = (is_box && system.is_affine()).then_some(system);
-    let given_start = start.clone();
     let is_close = match operator.as_affine() {
         _ if memory.workspace.is_some() => true,
         Some(affine) if is_box && n > SMALL => {
@@ -110,7 +109,13 @@ fn run_stages(run: &mut Run, problem: &Problem, system: Option<&System>, memory:
 
     prove_empty(run, problem)?;
     prove_no_solution(run, system)?;
+    let given_start = usable_start(run, problem, Some(system)).unwrap_or_else(|_| start.clone());
     persistent_stages(run, system, &system.lift(&given_start), &mut memory.workspace)?;
+    // Each step would solve an optimisation as large as the problem. Only a cone's apex, where the
+    // system is not smooth, makes that worth trying on more than a small one.
+    if !is_cheap && system.len() > 5 * SMALL && !system.has_curves() {
+        return Ok(());
+    }
     iterate(run, judge, &mut start, if is_cheap { Budget::UntilStalled } else { Budget::Evaluations(200) })
 }
 

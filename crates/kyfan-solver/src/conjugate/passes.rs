@@ -56,15 +56,16 @@ impl Iterate<'_> {
                 let own = first..first + pull.len();
                 let (x, force, inverse) = (&x[own.clone()], &force[own.clone()], &inverse[own.clone()]);
                 let (lower, upper) = (&self.lower[own.clone()], &self.upper[own.clone()]);
+                let fresh = &mut *pull;
                 let largest = vectorized(
                     #[inline(always)]
-                    || {
+                    move || {
                         let mut largest = 0;
-                        for i in 0..pull.len() {
+                        for i in 0..fresh.len() {
                             let is_held = ((x[i] <= lower[i]) & (force[i] >= 0.0))
                                 | ((x[i] >= upper[i]) & (force[i] <= 0.0));
                             let force = if is_held { 0.0 } else { force[i] };
-                            pull[i] = inverse[i] * force;
+                            fresh[i] = inverse[i] * force;
                             largest = largest.max(force.abs().to_bits() as i64);
                         }
                         f64::from_bits(largest as u64)
@@ -90,10 +91,11 @@ impl Iterate<'_> {
             for ((direction, pull), force) in
                 direction.chunks_mut(CACHED).zip(pull.chunks(CACHED)).zip(force.chunks(CACHED))
             {
+                let turned = &mut *direction;
                 vectorized(
                     #[inline(always)]
-                    || {
-                        for (direction, &pull) in direction.iter_mut().zip(pull) {
+                    move || {
+                        for (direction, &pull) in turned.iter_mut().zip(pull) {
                             *direction = if pull == 0.0 { 0.0 } else { memory * *direction - pull };
                         }
                     },
@@ -118,10 +120,10 @@ impl Iterate<'_> {
         let (direction, response, lower, upper) = (&self.direction, &self.response, self.lower, self.upper);
         let parts = self.x.chunks_mut(len).zip(self.force.chunks_mut(len)).enumerate();
         let clipped = self.threads.map(parts, |(k, (x, force))| {
-            let mut clipped = Vec::new();
             vectorized(
                 #[inline(always)]
-                || {
+                move || {
+                    let mut clipped = Vec::new();
                     let mut cuts = [0.0; STRETCH];
                     for (s, (x, force)) in x.chunks_mut(STRETCH).zip(force.chunks_mut(STRETCH)).enumerate() {
                         let (first, count) = (k * len + s * STRETCH, x.len());
@@ -140,9 +142,9 @@ impl Iterate<'_> {
                             clipped.extend((first..).zip(cuts.iter().copied()).filter(|cut| cut.1 != 0.0));
                         }
                     }
+                    clipped
                 },
-            );
-            clipped
+            )
         });
         clipped.concat()
     }

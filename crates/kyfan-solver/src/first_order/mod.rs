@@ -20,8 +20,9 @@ use crate::run::{Flow, Run, Stop};
 use crate::screen::Screen;
 use crate::system::System;
 
-/// The numbers that Anderson's history may take up.
-const HISTORY: usize = 200_000_000;
+/// The steps that Anderson acceleration remembers, and the numbers that they may take up: at first,
+/// and once a round has been rejected.
+const HISTORY: [(usize, usize); 2] = [(10, 4_000_000), (30, 200_000_000)];
 /// A point this many times larger than the start and the first step has run away.
 const RUNAWAY: f64 = 1e30;
 
@@ -193,7 +194,8 @@ impl Search<'_> {
         rejections: u32,
     ) -> Flow<Vec<f64>> {
         let n = from.len();
-        let memory = (if rejections == 0 { 10 } else { 30 }).min(HISTORY / (2 * n + 1)).clamp(1, n + 1);
+        let (most_steps, most_numbers) = HISTORY[usize::from(rejections > 0)];
+        let memory = most_steps.min((most_numbers / (2 * n + 1)).max(2)).min(n + 1);
         let (mut anderson, mut best) = (Anderson::new(n, memory), from.to_vec());
         let entry = defined(maps::entry(run.oracle()?, &mut self.maps, kind, from))?;
         let Some(mut v) = entry else { return Ok(best) };

@@ -10,6 +10,8 @@ use crate::run::{Flow, Run};
 
 /// Beyond this many payoffs the tableau leaves the cache, and interior-point steps are faster.
 const MOST_PAYOFFS: usize = 1 << 20;
+const WIDTH: usize = 8;
+const BLOCK: usize = 4;
 const ROUNDING: f64 = 1e-11;
 
 /// The row strategy and then the column strategy; `None` if the game is too large or ties make it cycle.
@@ -17,11 +19,19 @@ pub(crate) fn zero_sum(run: &mut Run, rows: usize, payoffs: &[f64]) -> Flow<Opti
     if payoffs.len() > MOST_PAYOFFS {
         return Ok(None);
     }
-    let (cols, mut tableau) = (payoffs.len() / rows, positive_payoffs(payoffs));
+    let cols = payoffs.len() / rows;
+    // Rows start on cache lines, and come in whole blocks.
+    let (stride, height) = (cols.next_multiple_of(WIDTH), rows.next_multiple_of(BLOCK));
+    let mut storage = vec![0.0; stride * height + WIDTH];
+    let skipped = storage.as_ptr().align_offset(64).min(WIDTH);
+    let tableau = &mut storage[skipped..][..stride * height];
+    for (row, payoffs) in tableau.chunks_mut(stride).zip(positive_payoffs(payoffs).chunks(cols)) {
+        row[..cols].copy_from_slice(payoffs);
+    }
     // Strategy k < rows stands for the slack of row k, whose reduced cost is its share.
     let (mut basic, mut nonbasic): (Vec<_>, Vec<_>) = ((0..rows).collect(), (rows..rows + cols).collect());
     let (mut values, mut costs, mut lengths, mut pivot_row) =
-        (vec![1.0; rows], vec![-1.0; cols], vec![1.0; cols], vec![0.0; cols]);
+        (vec![1.0; rows], vec![-1.0; cols], vec![1.0; stride], vec![0.0; stride]);
     let mut ratios = vec![0.0; rows];
     for pivots in 0..20 * (rows + cols) {
         if pivots % 64 == 0 {
@@ -30,7 +40,7 @@ pub(crate) fn zero_sum(run: &mut Run, rows: usize, payoffs: &[f64]) -> Flow<Opti
         map_pairs(&mut pivot_row, &costs, &lengths, |cost, length| {
             if cost < -1e-14 { -cost * cost / length } else { f64::INFINITY }
         });
-        let Some(column) = least(&pivot_row) else {
+        let Some(column) = least(&pivot_row[..cols]) else {
             let mut shares = vec![0.0; rows + cols];
             basic
                 .iter()
@@ -44,26 +54,26 @@ pub(crate) fn zero_sum(run: &mut Run, rows: usize, payoffs: &[f64]) -> Flow<Opti
                 .for_each(|(&k, cost)| shares[k] = f64::max(cost, 0.0));
             return Ok(normalize(shares, rows));
         };
-        let entries: Vec<_> = tableau[column..].iter().step_by(cols).copied().collect();
+        let entries: Vec<_> = tableau[column..].iter().step_by(stride).copied().collect();
         // The small addend breaks ties in favour of a large pivot.
         map_pairs(&mut ratios, &values, &entries, |value, entry| {
             if entry > ROUNDING { (value + 1e-15) / entry } else { f64::INFINITY }
         });
         let Some(row) = least(&ratios) else { break };
 
-        tableau[column..].iter_mut().step_by(cols).for_each(|entry| *entry = 0.0);
-        tableau[row * cols + column] = 1.0;
+        tableau[column..].iter_mut().step_by(stride).for_each(|entry| *entry = 0.0);
+        tableau[row * stride + column] = 1.0;
         pivot_row
             .iter_mut()
-            .zip(&tableau[row * cols..])
+            .zip(&tableau[row * stride..])
             .for_each(|(scaled, entry)| *scaled = entry / entries[row]);
-        tableau[row * cols..][..cols].fill(0.0);
+        tableau[row * stride..][..stride].fill(0.0);
         let (length, cost) = (values[row] / entries[row], std::mem::take(&mut costs[column]));
         let mut factors = entries;
         (factors[row], values[row]) = (-1.0, 0.0);
         add_scaled(&mut values, -length, &factors);
         add_scaled(&mut costs, -cost, &pivot_row);
-        eliminate(&mut tableau, &factors, &pivot_row, &mut lengths);
+        eliminate(tableau, &factors, &pivot_row, &mut lengths);
         std::mem::swap(&mut basic[row], &mut nonbasic[column]);
     }
     Ok(None)
@@ -82,17 +92,36 @@ fn least(values: &[f64]) -> Option<usize> {
 
 /// Subtracts `factor * pivot_row` from each row, and finds the squared length of each edge on the way.
 fn eliminate(tableau: &mut [f64], factors: &[f64], pivot_row: &[f64], lengths: &mut [f64]) {
-    let cols = pivot_row.len();
+    let stride = pivot_row.len();
     lengths.fill(1.0);
     vectorized(
         #[inline(always)]
-        || {
-            for (row, factor) in tableau.chunks_exact_mut(cols).zip(factors) {
-                for ((entry, pivot), length) in row.iter_mut().zip(pivot_row).zip(&mut *lengths) {
-                    *entry -= factor * pivot;
-                    *length += *entry * *entry;
-                }
+        move || {
+            for (block, &[fa, fb, fc, fd]) in
+                tableau.chunks_exact_mut(BLOCK * stride).zip(factors.as_chunks().0)
+            {
+                let (upper, lower) = block.split_at_mut(2 * stride);
+                let ((a, b), (c, d)) = (upper.split_at_mut(stride), lower.split_at_mut(stride));
+                update([fa, fb, fc, fd], pivot_row, lengths, a, b, c, d);
             }
         },
     );
+}
+
+/// Separate arguments tell the compiler that the rows do not overlap.
+#[inline(always)]
+fn update(
+    factors: [f64; BLOCK],
+    pivot_row: &[f64],
+    lengths: &mut [f64],
+    a: &mut [f64],
+    b: &mut [f64],
+    c: &mut [f64],
+    d: &mut [f64],
+) {
+    for (((((pivot, length), a), b), c), d) in pivot_row.iter().zip(lengths).zip(a).zip(b).zip(c).zip(d) {
+        (*a, *b) = (*a - factors[0] * pivot, *b - factors[1] * pivot);
+        (*c, *d) = (*c - factors[2] * pivot, *d - factors[3] * pivot);
+        *length += (*a * *a + *b * *b) + (*c * *c + *d * *d);
+    }
 }

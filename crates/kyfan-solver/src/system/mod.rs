@@ -149,6 +149,10 @@ impl System {
         Self { costs, rows, set_rows: self.set_rows, curved, ..plain }
     }
 
+    pub(crate) fn has_curves(&self) -> bool {
+        !self.curved.is_empty()
+    }
+
     pub(crate) fn is_affine(&self) -> bool {
         self.operator.as_affine().is_some() && self.curved.is_empty()
     }
