@@ -16,6 +16,7 @@
 mod analysis;
 mod certificate;
 mod conjugate;
+mod differenced;
 mod first_order;
 mod game;
 mod linear;
@@ -34,5 +35,6 @@ mod threads;
 pub use analysis::is_semidefinite;
 pub use analysis::{Analysis, Monotonicity, analyze};
 pub use certificate::{distance_bound, gap, verify};
+pub use differenced::Differenced;
 pub use game::matrix_game;
 pub use solver::{Solver, solve};
