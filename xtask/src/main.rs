@@ -2,12 +2,13 @@
 
 mod bench;
 mod peers;
+mod python;
 mod stress;
 mod tune;
 
 use std::io::{IsTerminal, Write};
 use std::path::Path;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use clap::Parser;
 
@@ -26,6 +27,8 @@ enum Task {
     Stress(stress::Options),
     /// Time the kyfan command beside PETSc, Siconos and other solvers
     Peers(peers::Options),
+    /// Build the Python package, and run ruff, mypy and pytest on all Python code
+    Python(python::Options),
 }
 
 /// Prints to standard output. A reader that has gone, as `head` does, is no reason to stop.
@@ -56,6 +59,14 @@ fn read(path: &Path) -> Outcome<String> {
     Ok(std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?)
 }
 
+fn execute(command: &mut Command) -> Outcome {
+    let program = command.get_program().to_string_lossy().into_owned();
+    match command.status().map_err(|error| format!("cannot run {program}: {error}"))? {
+        status if status.success() => Ok(()),
+        status => Err(format!("{program} failed with {status}").into()),
+    }
+}
+
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(options) => bench::run(&options),
@@ -63,6 +74,7 @@ fn main() -> ExitCode {
         Task::Tune(options) => tune::run(&options),
         Task::Stress(options) => stress::run(&options),
         Task::Peers(options) => peers::run(&options),
+        Task::Python(options) => python::run(&options),
     };
     outcome.map_or_else(
         |error| {

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::Outcome;
+use crate::{Outcome, execute};
 
 /// PETSc and Siconos come as Debian packages, for Debian's own Python.
 const DEBIAN_PYTHON: &str = "/usr/bin/python3";
@@ -43,14 +43,6 @@ pub(crate) struct Options {
     /// The parts to run, and their options
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     parts: Vec<OsString>,
-}
-
-fn execute(command: &mut Command) -> Outcome {
-    let program = command.get_program().to_string_lossy().into_owned();
-    match command.status().map_err(|error| format!("cannot run {program}: {error}"))? {
-        status if status.success() => Ok(()),
-        status => Err(format!("{program} failed with {status}").into()),
-    }
 }
 
 fn passes(python: impl AsRef<Path>, probe: &str, scripts: &Path) -> bool {
