@@ -69,7 +69,7 @@ class Trouble(BaseException):
 
 
 @pytest.mark.parametrize(
-    "place", ["F", "jacobian", "subgradient", "project", "callback", "compare", "verify"]
+    "place", ["F", "jacobian", "f", "subgradient", "project", "callback", "compare", "verify"]
 )
 def test_an_exception_comes_back_as_itself(place):
     trouble, calls = Trouble(), []
@@ -81,6 +81,7 @@ def test_an_exception_comes_back_as_itself(place):
     runs = {
         "F": lambda: kyfan.solve(Problem.vi(F=failing, start=X)),
         "jacobian": lambda: kyfan.solve(Problem.vi(F=np.sinh, jacobian=failing, start=X)),
+        "f": lambda: kyfan.solve(Problem.equilibrium(f=failing, subgradient=lambda x, y: x - 1, start=X)),
         "subgradient": lambda: kyfan.solve(Problem.equilibrium(f=np.dot, subgradient=failing, start=X)),
         "project": lambda: kyfan.solve(Problem.vi(M, X, constraints=sets.Projection(2, failing))),
         "callback": lambda: kyfan.solve(LCP, **ENDLESS, callback=failing),

@@ -31,9 +31,7 @@ np.savez(HERE / "a-only.npz", A)
 np.savez_compressed(HERE / "several.npz", A=A, q=[-1.5, np.inf])
 for layout in ["csr", "csc", "coo", "dia"]:
     sparse.save_npz(HERE / f"a-{layout}.npz", sparse.csr_array(A).asformat(layout))
-sparse.save_npz(
-    HERE / "a-bsr.npz", sparse.bsr_array(A, blocksize=(2, 2)), compressed=False
-)
+sparse.save_npz(HERE / "a-bsr.npz", sparse.bsr_array(A, blocksize=(2, 2)), compressed=False)
 for name, compressed in [("plain", False), ("compressed", True)]:
     content = {
         "A": A.astype("u1"),
@@ -49,6 +47,4 @@ for name, matrix, symmetry in [
     ("skew", SKEW, "skew-symmetric"),
 ]:
     io.mmwrite(HERE / f"{name}-array.mtx", matrix, symmetry=symmetry)
-    io.mmwrite(
-        HERE / f"{name}-coordinate.mtx", sparse.coo_array(matrix), symmetry=symmetry
-    )
+    io.mmwrite(HERE / f"{name}-coordinate.mtx", sparse.coo_array(matrix), symmetry=symmetry)
