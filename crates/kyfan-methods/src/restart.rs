@@ -8,7 +8,9 @@ use crate::{NamedMethod, State};
 const FIRST_REVIEW: u64 = 100;
 /// A step this many times below a fresh estimate is replaced by it.
 const FAR_TOO_SHORT: f64 = 30.0;
-/// What a step is multiplied by when it has led to where `F` is undefined, and how often at most.
+/// A step that falls to this share in one iteration has thrown the iterate to where `F` is wild.
+const COLLAPSE: f64 = 1e-3;
+/// What a step is multiplied by when it has led to where `F` is wild or undefined, and how often at most.
 const RETREAT: (f64, u32) = (0.25, 12);
 
 /// A method whose step is an estimate. The published rules can only shrink a step, so one steep or
@@ -59,13 +61,16 @@ impl State for Restarting {
         self.iterations += 1;
         loop {
             let step = self.state.step_size();
-            match self.state.step(oracle) {
-                Err(Error::Undefined { .. }) if self.retreats < RETREAT.1 => {
-                    self.retreats += 1;
-                    self.restart(oracle, RETREAT.0 * step)?;
-                }
-                outcome => return outcome,
+            let outcome = self.state.step(oracle);
+            let overshot = match outcome {
+                Ok(()) => self.state.step_size() < COLLAPSE * step,
+                Err(ref error) => matches!(error, Error::Undefined { .. }),
+            };
+            if !overshot || self.retreats == RETREAT.1 {
+                return outcome;
             }
+            self.retreats += 1;
+            self.restart(oracle, RETREAT.0 * step)?;
         }
     }
 

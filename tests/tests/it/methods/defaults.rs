@@ -76,6 +76,15 @@ fn from_a_start_where_f_is_steep() {
 }
 
 #[test]
+fn from_a_start_where_f_is_flat_beside_a_steep_wall() {
+    let f = FnOperator::new(2, |x, out| {
+        out.copy_from_slice(&[x[0] + x[1] - 1.0, 8.0 * x[1].powi(3) - x[0] + 2.5])
+    });
+    let problem = Problem::variational(f, BoxSet::uniform(2, -2.0, 2.0).unwrap()).unwrap();
+    assert_all_find(&problem, &[1.5, -0.5], 1e-7, "wall");
+}
+
+#[test]
 fn where_f_is_constant() {
     for length in [1e-6, 1.0, 1e6] {
         let f = FnOperator::new(3, |_, out| out.copy_from_slice(&[3.0, 1.0, 2.0]));
