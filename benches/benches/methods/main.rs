@@ -13,7 +13,7 @@ use criterion::{Criterion, SamplingMode};
 use kyfan::methods::{Driver, NamedMethod};
 use kyfan::{Problem, Settings, Tolerance};
 
-const TURNS: usize = 31;
+const TURNS: usize = 15;
 
 /// A named piece of work, which returns the time of one unit of it.
 type Side<'a> = (&'a str, &'a mut dyn FnMut() -> Duration);
