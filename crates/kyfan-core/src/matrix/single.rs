@@ -185,8 +185,8 @@ impl Band {
                         }
                         if SYMMETRIC {
                             let mut mirrored = sums.0;
-                            for k in 0..WIDTH {
-                                mirrored[k] += (tile[0].0[k] * own[0] + tile[1].0[k] * own[1])
+                            for (k, sum) in mirrored.iter_mut().enumerate() {
+                                *sum += (tile[0].0[k] * own[0] + tile[1].0[k] * own[1])
                                     + (tile[2].0[k] * own[2] + tile[3].0[k] * own[3]);
                             }
                             sums.0 = mirrored;
