@@ -163,9 +163,13 @@ pub(crate) fn monotone_stages(
     }
     let local = |view: &mut Scaled, run: &mut Run, z: &[f64]| merit(view, run, z, Effort::Local);
     let nearer = run_scaled(run, system, z, workspace, local)?;
-    let nearer = run_scaled(run, system, &nearer, workspace, central)?;
-    let nearer = run_scaled(run, system, &nearer, workspace, local)?;
-    run_scaled(run, system, &nearer, workspace, central).map(drop)
+    // A residual can also fall by running off to infinity, so the start gets its turn again.
+    for from in [&nearer[..], z] {
+        let nearer = run_scaled(run, system, from, workspace, central)?;
+        let nearer = run_scaled(run, system, &nearer, workspace, local)?;
+        run_scaled(run, system, &nearer, workspace, central)?;
+    }
+    Ok(())
 }
 
 /// The stages for a system that is not monotone, or is very ill-conditioned.
@@ -188,6 +192,10 @@ fn persistent_stages(
         })?;
         run_scaled(run, system, &best(run), workspace, |view, run, z| merit(view, run, z, Effort::Local))?;
         run_scaled(run, system, start, workspace, |view, run, _| complementary_pivoting(view, run))?;
+    }
+    // A start far out, where an exponential is huge, spoils the scaling of every stage that begins there.
+    if !system.is_affine() && start != system.lift(&[]) {
+        monotone_stages(run, system, &system.lift(&[]), None, workspace)?;
     }
     let restarts = if system.len() <= SMALL { 60 } else { 12 };
     run_scaled(run, system, start, workspace, |view, run, z| {

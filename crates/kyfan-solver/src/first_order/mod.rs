@@ -195,7 +195,7 @@ impl Search<'_> {
     ) -> Flow<Vec<f64>> {
         let n = from.len();
         let (most_steps, most_numbers) = HISTORY[usize::from(rejections > 0)];
-        let memory = most_steps.min((most_numbers / (2 * n + 1)).max(2)).min(n + 1);
+        let memory = most_steps.min((most_numbers / (2 * n + 1)).max(3)).min(n + 1);
         let (mut anderson, mut best) = (Anderson::new(n, memory), from.to_vec());
         let entry = defined(maps::entry(run.oracle()?, &mut self.maps, kind, from))?;
         let Some(mut v) = entry else { return Ok(best) };
