@@ -81,9 +81,18 @@ pub struct Gauge {
     scales: Vec<f64>,
     /// The relative residual that rounding can hide, where huge terms cancel.
     blur: f64,
+    /// The largest residual that is not small beside its own component's terms.
+    leftover: f64,
     force: Vec<f64>,
     trial: Vec<f64>,
     image: Vec<f64>,
+}
+
+/// The relative residual of a `leftover` that passes only beside other components. One runaway variable
+/// would hide any such error, so it must also be small beside `data`, a force that does not depend on the point.
+#[doc(hidden)]
+pub fn beside_data(leftover: f64, data: f64) -> f64 {
+    if data > 0.0 { leftover / (1e3 * data) } else { 0.0 }
 }
 
 /// Whether the residual needs a prox of `f` itself, having no gradient to go by.
@@ -105,6 +114,7 @@ impl Gauge {
             tolerance,
             step: None,
             blur: 0.0,
+            leftover: 0.0,
             scales,
             force: vec![0.0; dim],
             trial: vec![0.0; dim],
@@ -134,7 +144,10 @@ impl Gauge {
             return Ok(Assessment::new(residual, None, worst));
         }
         let step = self.measure_scales(oracle, x)?;
-        let (relative, worst) = self.relative_residual(oracle, step, x)?;
+        let (mut relative, worst) = self.relative_residual(oracle, step, x)?;
+        if relative <= self.tolerance.value() && self.leftover > 0.0 {
+            relative = relative.max(beside_data(self.leftover, self.force_near_origin(oracle)));
+        }
         Ok(Assessment::new(residual, Some(if relative < self.blur { self.blur } else { relative }), worst))
     }
 
@@ -152,6 +165,30 @@ impl Gauge {
             None => self.measure_scales(oracle, x)?,
         };
         Ok(self.relative_residual(oracle, step, x)?.0)
+    }
+
+    /// Over a box, the largest residual that fails the tolerance beside `scales` as they stand.
+    fn beyond_own_terms(&self, problem: &Problem, x: &[f64]) -> f64 {
+        let Some((lower, upper)) =
+            problem.set().bounds().filter(|_| problem.term().is_none() && !lacks_gradient(problem))
+        else {
+            return 0.0;
+        };
+        let residuals =
+            (0..x.len()).map(|i| crate::vector::clamp(self.force[i], x[i] - upper[i], x[i] - lower[i]).abs());
+        residuals
+            .zip(&self.scales)
+            .filter(|(residual, terms)| *residual > self.tolerance.value() * **terms)
+            .fold(0.0, |most, pair| pair.0.max(most))
+    }
+
+    /// The size of `F` at the point of the set that is nearest the origin; zero where it is undefined.
+    fn force_near_origin(&mut self, oracle: &mut dyn Oracle) -> f64 {
+        self.image.fill(0.0);
+        let found = oracle
+            .backward(0.0, &self.image, &mut self.trial)
+            .and_then(|()| oracle.gradient(&self.trial, &mut self.image));
+        found.map_or(0.0, |()| max_norm(&self.image))
     }
 
     /// Leaves in `image` where a projected step of this length takes `x`.
@@ -181,7 +218,7 @@ impl Gauge {
         // A subgradient jumps, and a short probe would mistake the jump for a steep slope.
         let probe_step = if lacks_gradient(oracle.problem()) { 1.0 } else { PROBE_STEP };
         let mut net = 0.0;
-        self.blur = 0.0;
+        (self.blur, self.leftover) = (0.0, 0.0);
         self.scales.fill(0.0);
         for round in 0..=RANDOM_PROBES {
             for (i, (trial, &x)) in self.trial.iter_mut().zip(x).enumerate() {
@@ -203,6 +240,7 @@ impl Gauge {
                 }
                 if round == 0 {
                     net = max_norm(&self.scales);
+                    self.leftover = self.beyond_own_terms(oracle.problem(), x);
                 }
             }
         }

@@ -22,6 +22,8 @@ pub mod vector;
 pub use bifunction::{Bifunction, ConvexTerm, L1, Quadratic};
 pub use constraints::{Constraints, Curved, CurvedKind, INFINITE_BOUND, LinearForm};
 pub use error::{Error, Result, check_finite, check_len};
+#[doc(hidden)]
+pub use gauge::beside_data;
 pub use gauge::{Assessment, Gauge};
 pub use matrix::{Matrix, Sparse, Storage};
 #[doc(hidden)]

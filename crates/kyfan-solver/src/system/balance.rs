@@ -53,6 +53,17 @@ impl System {
         Assessment::new(residual, None, (residual != 0.0 && worst < self.dim()).then_some(worst))
     }
 
+    /// The size of the forces at the point within the bounds that is nearest the origin; zero where they are undefined.
+    pub(crate) fn force_near_origin(&self) -> f64 {
+        let mut value = vec![0.0; self.len()];
+        if !self.evaluate(&self.lift(&[]), &mut value) {
+            return 0.0;
+        }
+        (0..self.primal())
+            .map(|i| value[i].abs() / if i < self.dim() { self.space.weight(i) } else { 1.0 })
+            .fold(0.0, f64::max)
+    }
+
     /// Tests `z`, given `value = G(z)`; `None` without a Jacobian.
     pub(crate) fn balance(&self, z: &[f64], value: &[f64]) -> Option<Balance> {
         let jacobian = &self.jacobian(z)?;
@@ -103,6 +114,14 @@ impl System {
                 errors[block(i)] = error;
                 worst = if i < self.dim() { Some(i) } else { worst };
             }
+        }
+        let residuals =
+            (0..self.dim()).map(|i| (self.natural_residual(i, z, value), terms[i] / self.space.weight(i)));
+        let leftover = residuals
+            .filter(|(residual, terms)| *residual > 1e-9 * terms)
+            .fold(0.0, |most, pair| pair.0.max(most));
+        if leftover > 0.0 && errors[0] < 1e-3 {
+            errors[0] = errors[0].max(kyfan_core::beside_data(leftover, self.force_near_origin()));
         }
         let residual = self.absolute_balance(z, value).residual();
         Some(Balance {

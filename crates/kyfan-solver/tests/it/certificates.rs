@@ -131,6 +131,19 @@ fn a_force_that_is_zero_only_by_rounding_does_not_pass() {
 }
 
 #[test]
+fn a_runaway_variable_does_not_hide_the_error_of_another() {
+    // Any x0 = x1 will do, but x2 must be 3.
+    let f = affine(&[[1.0, -1.0, 0.0], [-1.0, 1.0, 0.0], [0.0, 0.0, 1.0]], &[0.0, 0.0, -3.0]);
+    let cubic = FnOperator::new(3, |x, out| {
+        out.copy_from_slice(&[x[0] * (x[0] / 1e20 - 1.0), x[1] - x[0], x[2].powi(3) - 27.0])
+    });
+    for problem in [Problem::variational(f, orthant(3)), Problem::variational(cubic, orthant(3))] {
+        let checked = verify(&problem.unwrap(), &[1e20, 1e20, 5.0], &Settings::default());
+        assert_eq!(checked.unwrap().status(), Status::Stalled);
+    }
+}
+
+#[test]
 fn the_gap_is_the_gain_of_the_best_vertex() {
     let at = |set: std::sync::Arc<dyn kyfan_core::Set>| {
         gap(&Problem::variational(pull_to([2.0, 0.0]), set).unwrap(), &[0.5, 0.5]).unwrap()
