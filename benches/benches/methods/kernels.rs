@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::Criterion;
-use kyfan::vector::{jitter, sum_many};
+use kyfan_core::vector::{jitter, sum_many};
 
 use crate::{compare, time};
 

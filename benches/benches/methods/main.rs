@@ -54,7 +54,7 @@ fn iteration_time(problem: &Problem, parameters: &[(&str, f64)], count: u32) -> 
     const SKIPPED: u64 = 20;
     let settings = Settings::default().with_tolerance(Tolerance::Absolute(0.0));
     let (method, mut times) = (NamedMethod::new("isec", parameters).unwrap(), Vec::new());
-    Driver::new(settings.with_max_iterations(SKIPPED + u64::from(count)))
+    Driver::new(settings.with_max_iter(SKIPPED + u64::from(count)))
         .with_observer(|iteration| times.push(iteration.elapsed()))
         .run(&method, kyfan::prox::oracle(problem).unwrap().as_mut())
         .unwrap();

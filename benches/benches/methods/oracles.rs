@@ -6,8 +6,8 @@ use criterion::Criterion;
 use kyfan::methods::{Method, NamedMethod, State};
 use kyfan::problems::paper;
 use kyfan::prox::{OracleKind, oracle_of_kind};
-use kyfan::vector::max_distance;
 use kyfan::{Oracle, Problem};
+use kyfan_core::vector::max_distance;
 
 use crate::{measure, time};
 

@@ -18,7 +18,7 @@ fn solve(example: Example, m: usize) -> (Solution, f64) {
     let heap = allocation_counter::measure(|| {
         let mut oracle = kyfan::prox::oracle(example(m).unwrap().problem()).unwrap();
         let method = NamedMethod::new("isec", &[]).unwrap();
-        solution = Driver::new(settings.with_max_iterations(150)).run(&method, oracle.as_mut()).ok();
+        solution = Driver::new(settings.with_max_iter(150)).run(&method, oracle.as_mut()).ok();
     });
     (solution.unwrap(), heap.bytes_max as f64)
 }

@@ -89,7 +89,7 @@ impl Options {
                 self.settings = settings.with_tolerance(Tolerance::Absolute(not_negative(value)?));
             }
             "max_iter" | "major_iteration_limit" | "cumulative_iteration_limit" => {
-                self.settings = settings.with_max_iterations(count(value)?);
+                self.settings = settings.with_max_iter(count(value)?);
             }
             "time_limit" => {
                 let limit = Duration::try_from_secs_f64(not_negative(value)?).unwrap_or(Duration::MAX);

@@ -99,7 +99,7 @@ impl Limits {
     pub(crate) fn apply(&self, settings: Settings) -> Settings {
         let mut settings = self.accuracy.apply(settings).with_threads(self.threads.into());
         if let Some(count) = self.max_iter {
-            settings = settings.with_max_iterations(count);
+            settings = settings.with_max_iter(count);
         }
         match self.time_limit {
             Some(seconds) => {
@@ -178,9 +178,6 @@ pub(crate) fn solver(
     let mut auto = Solver::new(settings.clone());
     move |model| match &method {
         None => model.solve(&mut auto),
-        Some(method) => kyfan_prox::oracle(model.problem())
-            .and_then(|mut oracle| Driver::new(settings.clone()).run(method, oracle.as_mut()))
-            .map(|solution| model.review(solution))
-            .map_err(|error| model.explain(error)),
+        Some(method) => model.solve_by(method, &mut Driver::new(settings.clone())),
     }
 }

@@ -93,7 +93,9 @@ pub struct Constraints {
     curved: Vec<Curved>,
 }
 
-fn widen(bound: f64) -> f64 {
+/// The bound, or an infinity if it stands for one.
+#[inline]
+pub fn widen(bound: f64) -> f64 {
     if bound.abs() >= INFINITE_BOUND { f64::INFINITY.copysign(bound) } else { bound }
 }
 

@@ -53,7 +53,7 @@ impl Assessment {
     }
 
     /// The variable that is furthest from passing; `None` if there is no error at all.
-    pub fn worst(&self) -> Option<usize> {
+    pub fn worst_variable(&self) -> Option<usize> {
         self.worst
     }
 
@@ -74,6 +74,7 @@ impl Assessment {
 
 /// Measures points against a tolerance, through an oracle. It allocates only when it is made.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Gauge {
     tolerance: Tolerance,
     /// The step of the natural map; `None` until the scales have been measured.

@@ -37,7 +37,7 @@ pub struct Problem {
 
 impl Problem {
     /// The variational inequality of `operator`: `f(x, y) = <F(x), y - x>`.
-    pub fn variational(operator: impl Operator + 'static, set: impl Set + 'static) -> Result<Self> {
+    pub fn vi(operator: impl Operator + 'static, set: impl Set + 'static) -> Result<Self> {
         Self::new(Form::Operator(Arc::new(operator)), set)
     }
 

@@ -55,7 +55,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// A report of this much work, with the solver's latest estimate of the residual.
+    #[doc(hidden)]
     pub fn new(iterations: u64, evaluations: u64, residual: f64) -> Self {
         Self { iterations, evaluations, residual }
     }
@@ -82,13 +82,13 @@ type ProgressFn = dyn Fn(&Progress) + Send + Sync;
 ///
 /// ```
 /// use kyfan_core::{Settings, Tolerance};
-/// let settings = Settings::default().with_tolerance(Tolerance::Absolute(1e-6)).with_max_iterations(500);
-/// assert_eq!(settings.max_iterations(), 500);
+/// let settings = Settings::default().with_tolerance(Tolerance::Absolute(1e-6)).with_max_iter(500);
+/// assert_eq!(settings.max_iter(), 500);
 /// ```
 #[derive(Clone)]
 pub struct Settings {
     tolerance: Tolerance,
-    max_iterations: u64,
+    max_iter: u64,
     time_limit: Option<Duration>,
     threads: usize,
     cancel: Option<Cancel>,
@@ -99,7 +99,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             tolerance: Tolerance::default(),
-            max_iterations: 100_000,
+            max_iter: 100_000,
             time_limit: None,
             threads: 1,
             cancel: None,
@@ -115,8 +115,8 @@ impl Settings {
     }
 
     /// Sets the limit on iterations. The default is 100,000.
-    pub fn with_max_iterations(self, max_iterations: u64) -> Self {
-        Self { max_iterations, ..self }
+    pub fn with_max_iter(self, max_iter: u64) -> Self {
+        Self { max_iter, ..self }
     }
 
     /// Sets a limit on time, which is checked between iterations. There is none by default.
@@ -145,8 +145,8 @@ impl Settings {
     }
 
     /// The limit on iterations.
-    pub fn max_iterations(&self) -> u64 {
-        self.max_iterations
+    pub fn max_iter(&self) -> u64 {
+        self.max_iter
     }
 
     /// The limit on time.
@@ -178,7 +178,7 @@ impl Settings {
     pub fn interruption(&self, began: Instant, iterations: u64) -> Option<Status> {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             Some(Status::Cancelled)
-        } else if iterations >= self.max_iterations {
+        } else if iterations >= self.max_iter {
             Some(Status::IterationLimit)
         } else if self.time_limit.is_some_and(|limit| began.elapsed() >= limit) {
             Some(Status::TimeLimit)
@@ -200,7 +200,7 @@ impl fmt::Debug for Settings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Settings")
             .field("tolerance", &self.tolerance)
-            .field("max_iterations", &self.max_iterations)
+            .field("max_iter", &self.max_iter)
             .field("time_limit", &self.time_limit)
             .field("threads", &self.threads)
             .finish_non_exhaustive()

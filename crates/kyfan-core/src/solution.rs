@@ -190,7 +190,7 @@ impl Solution {
     }
 
     /// The proof of [`Status::Infeasible`] or [`Status::NoSolution`].
-    pub fn farkas(&self) -> Option<&Farkas> {
+    pub fn certificate(&self) -> Option<&Farkas> {
         self.farkas.as_ref()
     }
 

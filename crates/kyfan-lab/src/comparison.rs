@@ -132,7 +132,7 @@ impl Comparison {
              near it; figures are medians. Each had {} tuning trials from another start. The residual shown is the max \
              norm of x - P(x - F(x)).",
             self.settings.tolerance().value(),
-            self.settings.max_iterations(),
+            self.settings.max_iter(),
             limit.as_secs_f64(),
             self.seeds - 1,
             self.trials,

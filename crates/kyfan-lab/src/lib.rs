@@ -17,5 +17,7 @@ mod stress;
 
 pub use comparison::Comparison;
 pub use entrant::{Entrant, Parameters};
-pub use paper::{Example, Reproduction, Tuning, tune_isec};
-pub use stress::stress;
+pub use paper::{Example, Reproduction, Tuning};
+// The project's own checks, which `cargo xtask` runs.
+#[doc(hidden)]
+pub use {paper::tune_isec, stress::stress};

@@ -180,7 +180,7 @@ pub(crate) fn run_auto(task: &Task, rules: &Rules) -> Result<Run> {
         let began = Instant::now();
         let may_go_on = || rules.settings.interruption(began, 0).is_none();
         for limit in limits.take_while(|&limit| limit < whole.iteration && may_go_on()) {
-            run.history.push(sample(&solve(rules.settings.clone().with_max_iterations(limit))?));
+            run.history.push(sample(&solve(rules.settings.clone().with_max_iter(limit))?));
         }
         run.history.push(whole);
         // Where a shorter run took longer, that is noise.

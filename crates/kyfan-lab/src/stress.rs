@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use kyfan_core::{Result, Settings};
-use kyfan_problems::{Judgement, planted};
+use kyfan_problems::planted;
 use kyfan_report::{Run, Study, StudyKind, Verdict};
 use kyfan_solver::Solver;
 
@@ -50,8 +50,8 @@ fn attempt(seed: u64, settings: &Settings, on_failure: &impl Fn(&str)) -> Result
             Ok(Ok(solution)) => {
                 let run = record(planted.family(), &solution);
                 match planted.judge(&solution) {
-                    Judgement::Right => (run, Verdict::Right, String::new()),
-                    Judgement::Wrong(reason) => (run, Verdict::Wrong, reason),
+                    kyfan_problems::Verdict::Right => (run, Verdict::Right, String::new()),
+                    kyfan_problems::Verdict::Wrong(reason) => (run, Verdict::Wrong, reason),
                     _ => {
                         let relative = solution.assessment().relative_residual().unwrap_or(f64::NAN);
                         let reason = format!(

@@ -7,6 +7,7 @@ use kyfan_core::vector::{add_scaled, max_norm};
 use kyfan_core::{
     Affine, Error, FnOperator, Form, L1, Matrix, Problem, Settings, Solution, Sparse, Tolerance, check_len,
 };
+use kyfan_methods::{Driver, Method};
 use kyfan_solver::Solver;
 
 use crate::builder::Body;
@@ -170,6 +171,7 @@ impl Model {
 
     /// The point of the [problem](Self::problem) that stands for `x`: its hidden variables, if it
     /// has any, are those that come closest to solving it.
+    #[doc(hidden)]
     pub fn lift(&self, x: &[f64]) -> Result<Vec<f64>> {
         check_point("the point", x, &self.names)?;
         let mut lifted = self.compiled.lift(x);
@@ -240,14 +242,25 @@ impl Model {
         solution.map_err(|error| self.explain(error))
     }
 
+    /// Solves the model with a named method, or one of your own.
+    pub fn solve_by(&self, method: &dyn Method, driver: &mut Driver<'_>) -> Result<Solution> {
+        let solution =
+            kyfan_prox::oracle(&self.problem).and_then(|mut oracle| driver.run(method, oracle.as_mut()));
+        self.conclude(solution)
+    }
+
     /// Judges a point from any source.
     pub fn verify(&self, x: &[f64], settings: &Settings) -> Result<Solution> {
-        let solution = kyfan_solver::verify(&self.problem, &self.lift(x)?, settings);
+        self.conclude(kyfan_solver::verify(&self.problem, &self.lift(x)?, settings))
+    }
+
+    fn conclude(&self, solution: Result<Solution, Error>) -> Result<Solution> {
         solution.map(|solution| self.review(solution)).map_err(|error| self.explain(error))
     }
 
     /// The verdict on the model, from a named method's verdict on its [problem](Self::problem).
     /// They differ only for an AMPL model with equations in bounded variables.
+    #[doc(hidden)]
     pub fn review(&self, solution: Solution) -> Solution {
         match &self.statement.body {
             Body::Translated(translation) => translation.review(&self.problem, solution),

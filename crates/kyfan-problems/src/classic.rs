@@ -47,8 +47,7 @@ pub fn harker_pang(n: usize, seed: u64) -> Result<Instance> {
     (0..n).for_each(|i| matrix[i * n + i] += random.uniform(0.0, 0.3));
     let signed = random.uniforms(n, -1.0, 1.0);
     let (x, force): (Vec<f64>, Vec<f64>) = signed.iter().map(|s| (s.max(0.0), 500.0 * (-s).max(0.0))).unzip();
-    let problem =
-        Problem::variational(affine_through(Matrix::dense(n, n, matrix)?, &x, &force)?, orthant(n)?)?;
+    let problem = Problem::vi(affine_through(Matrix::dense(n, n, matrix)?, &x, &force)?, orthant(n)?)?;
     Ok(Instance::new(format!("Harker-Pang, n = {n}"), problem, vec![x]))
 }
 
@@ -69,7 +68,7 @@ pub fn obstacle(side: usize) -> Result<Instance> {
         gap.push(outside.max(0.0).powi(2));
         pressure.push(if outside <= 0.0 { 0.5 * spacing * spacing } else { 0.0 });
     }
-    let problem = Problem::variational(affine_through(laplacian.into(), &gap, &pressure)?, orthant(n)?)?;
+    let problem = Problem::vi(affine_through(laplacian.into(), &gap, &pressure)?, orthant(n)?)?;
     Ok(Instance::new(format!("obstacle, {side} x {side}"), problem, vec![gap]))
 }
 
@@ -83,7 +82,7 @@ fn zero_sum(payoff: &[f64], rows: usize, cols: usize) -> Result<Problem> {
     }
     let strategies =
         Product::new(vec![Arc::new(Simplex::new(rows, 1.0)?), Arc::new(Simplex::new(cols, 1.0)?)])?;
-    Problem::variational(Affine::new(Matrix::dense(n, n, matrix)?, vec![0.0; n])?, strategies)
+    Problem::vi(Affine::new(Matrix::dense(n, n, matrix)?, vec![0.0; n])?, strategies)
 }
 
 /// O'Neill's card game (1987).
@@ -142,7 +141,7 @@ pub fn kojima_shindo() -> Result<Instance> {
         Matrix::from_rows(&rows).ok()
     });
     let solutions = vec![vec![1.5f64.sqrt(), 0.0, 0.0, 0.5], vec![1.0, 0.0, 3.0, 0.0]];
-    Ok(Instance::new("Kojima-Shindo", Problem::variational(operator, orthant(4)?)?, solutions))
+    Ok(Instance::new("Kojima-Shindo", Problem::vi(operator, orthant(4)?)?, solutions))
 }
 
 /// Murphy, Sherali and Soyster's Cournot market (1982). The price is undefined at zero output.
@@ -168,7 +167,7 @@ pub fn five_firms() -> Result<Instance> {
         let entry = |(i, j): (usize, usize)| -slope - curvature * q[i] + if i == j { own(i) } else { 0.0 };
         Matrix::dense(5, 5, (0..25).map(|k| entry((k / 5, k % 5))).collect()).ok()
     });
-    let problem = Problem::variational(operator, orthant(5)?)?.with_start(vec![10.0; 5])?;
+    let problem = Problem::vi(operator, orthant(5)?)?.with_start(vec![10.0; 5])?;
     let solution = vec![36.932510816, 41.81814166, 43.706578522, 42.659239743, 39.178952517];
     Ok(Instance::new("five firms", problem, vec![solution]))
 }
@@ -192,7 +191,7 @@ pub fn river_basin() -> Result<Instance> {
     let set = Polyhedron::new(stations, vec![f64::NEG_INFINITY; 2], vec![100.0; 2])?
         .with_bounds(vec![0.0; 3], vec![f64::INFINITY; 3])?;
     let solution = vec![21.14479602, 16.02785345, 2.7259627];
-    Ok(Instance::new("river basin", Problem::variational(operator, set)?, vec![solution]))
+    Ok(Instance::new("river basin", Problem::vi(operator, set)?, vec![solution]))
 }
 
 /// Contreras, Klusch and Krawczyk's electricity market (2004): three firms own six units.
@@ -206,7 +205,7 @@ pub fn electricity_market() -> Result<Instance> {
         (2, 0.05, 3.0),
     ];
     let capacities = BoxSet::new(vec![0.0; 6], vec![80.0, 80.0, 50.0, 55.0, 30.0, 40.0])?;
-    let problem = Problem::variational(cournot_market(&units, 378.4, 2.0)?, capacities)?;
+    let problem = Problem::vi(cournot_market(&units, 378.4, 2.0)?, capacities)?;
     let solution = vec![46.66162197, 32.15403038, 15.00312851, 22.10719034, 12.33958719, 12.33958719];
     Ok(Instance::new("electricity market", problem, vec![solution]))
 }
@@ -226,6 +225,6 @@ pub fn pseudomonotone(n: usize, seed: u64) -> Result<Instance> {
         let factor = (-dot(x, x)).exp() + 0.1;
         out.iter_mut().for_each(|value| *value *= factor);
     });
-    let problem = Problem::variational(operator, BoxSet::uniform(n, 0.0, 5.0)?)?.with_start(vec![1.0; n])?;
+    let problem = Problem::vi(operator, BoxSet::uniform(n, 0.0, 5.0)?)?.with_start(vec![1.0; n])?;
     Ok(Instance::new(format!("pseudomonotone, n = {n}"), problem, vec![x]))
 }

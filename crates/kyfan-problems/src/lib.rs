@@ -19,4 +19,4 @@ mod planted;
 mod random;
 
 pub use instance::Instance;
-pub use planted::{Judgement, Planted, planted};
+pub use planted::{Planted, Verdict, planted};

@@ -65,7 +65,7 @@ pub fn example2(m: usize, seed: u64) -> Result<Instance> {
     for (i, j) in (0..m).zip((0..m).rev()) {
         matrix.push_row((i != j).then_some((j, if j > i { -1.0 } else { 1.0 })));
     }
-    let problem = Problem::variational(Affine::new(matrix, vec![0.0; m])?, BoxSet::uniform(m, -1.0, 1.0)?)?
+    let problem = Problem::vi(Affine::new(matrix, vec![0.0; m])?, BoxSet::uniform(m, -1.0, 1.0)?)?
         .with_start(Random::new(seed).uniforms(m, 0.0, 1.0))?;
     let solutions = if m.is_multiple_of(2) { vec![vec![0.0; m]] } else { Vec::new() };
     Ok(Instance::new(format!("Example 2, m = {m}"), problem, solutions))
@@ -97,7 +97,7 @@ pub fn example3(m: usize, case: usize) -> Result<Instance> {
             integral += weight * x;
         }
     });
-    let problem = Problem::variational(volterra, Ball::new(vec![0.0; m], 2.0)?)?
+    let problem = Problem::vi(volterra, Ball::new(vec![0.0; m], 2.0)?)?
         .with_space(space)?
         .with_start(sampled(start))?;
     let instance = Instance::new(format!("Example 3, case {numeral}"), problem, vec![vec![0.0; m]]);

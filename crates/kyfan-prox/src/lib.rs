@@ -34,3 +34,5 @@ pub use choice::{OracleKind, oracle, oracle_of_kind};
 pub use good_lp;
 pub use intersection::Intersection;
 pub use polyhedron::Polyhedron;
+#[doc(hidden)]
+pub use quadratic::definite;

@@ -1,5 +1,5 @@
-use kyfan_core::vector::{first_non_finite, sum_many};
-use kyfan_core::{Error, Result, Space};
+pub(crate) use kyfan_core::oracle_parts::{above_rounding, check_defined, pairing};
+use kyfan_core::{Result, Space};
 
 use crate::evaluator::Evaluator;
 
@@ -36,23 +36,6 @@ impl Slot {
                 },
             )
     }
-}
-
-pub(crate) fn check_defined(value: &[f64]) -> Result<()> {
-    first_non_finite(value).map_or(Ok(()), |component| Err(Error::Undefined { component }))
-}
-
-/// `<at_a - at_b, c - b>`, or zero if that is below its rounding error.
-pub(crate) fn pairing(space: &Space, at_a: &[f64], at_b: &[f64], b: &[f64], c: &[f64]) -> f64 {
-    let [sum, size] = sum_many(space.weights(), [at_a, at_b, b, c], |[at_a, at_b, b, c]| {
-        [(at_a - at_b) * (c - b), (at_b * (c - b)).abs()]
-    });
-    above_rounding(sum, size)
-}
-
-/// `sum`, or zero if it is below the rounding error of terms of this `size`.
-pub(crate) fn above_rounding(sum: f64, size: f64) -> f64 {
-    if sum.abs() <= 4.0 * f64::EPSILON * size { 0.0 } else { sum }
 }
 
 impl Memo {

@@ -1,28 +1,6 @@
-use kyfan_core::vector::{add_scaled, sum_many};
-use kyfan_core::{Problem, Result, Space, check_len};
-
-/// `{x : <normal, x - through> <= 0}`.
-#[derive(Clone, Copy)]
-pub(crate) struct Cut<'a> {
-    pub(crate) normal: &'a [f64],
-    pub(crate) through: &'a [f64],
-}
-
-impl Cut<'_> {
-    /// `<normal, x - through>` and `|normal|^2`. The first is zero if the normal is too short to use.
-    pub(crate) fn excess(&self, space: &Space, x: &[f64]) -> (f64, f64) {
-        let [excess, length_squared] =
-            sum_many(space.weights(), [self.normal, x, self.through], |[n, x, z]| [n * (x - z), n * n]);
-        (if length_squared < f64::MIN_POSITIVE { 0.0 } else { excess }, length_squared)
-    }
-
-    pub(crate) fn project_in_place(&self, space: &Space, x: &mut [f64]) {
-        let (excess, length_squared) = self.excess(space, x);
-        if excess > 0.0 {
-            add_scaled(x, -excess / length_squared, self.normal);
-        }
-    }
-}
+use kyfan_core::oracle_parts::check_step;
+pub(crate) use kyfan_core::oracle_parts::{Cut, check_sizes};
+use kyfan_core::{Problem, Result};
 
 /// Where a prox is taken.
 pub(crate) enum Region<'a> {
@@ -45,9 +23,7 @@ impl<'a> Region<'a> {
 
     /// Fails unless the step is in range, and these vectors and the region's own fit `problem`.
     pub(crate) fn check(&self, problem: &Problem, step: f64, vectors: &[&[f64]]) -> Result<()> {
-        if !(step >= 0.0 && step.is_finite()) {
-            return Err(kyfan_core::Error::Numerical(format!("the step of a prox is {step}")));
-        }
+        check_step(step)?;
         match self {
             Self::Set(None) => {}
             Self::Set(Some(normal)) => check_sizes(problem, &[normal])?,
@@ -55,12 +31,6 @@ impl<'a> Region<'a> {
         }
         check_sizes(problem, vectors)
     }
-}
-
-pub(crate) fn check_sizes(problem: &Problem, vectors: &[&[f64]]) -> Result<()> {
-    vectors
-        .iter()
-        .try_for_each(|vector| check_len("a vector given to the oracle", problem.dim(), vector.len()))
 }
 
 /// Writes the methods of [`Oracle`](kyfan_core::Oracle) that only pass their arguments on, to the

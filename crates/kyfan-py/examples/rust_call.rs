@@ -15,7 +15,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     // The data stay the caller's, as a NumPy array does.
     let build = || {
         let operator = Affine::new(Matrix::dense(q.len(), q.len(), entries.to_vec())?, q.to_vec())?;
-        Problem::variational(operator, BoxSet::uniform(q.len(), -10.0, 10.0)?)
+        Problem::vi(operator, BoxSet::uniform(q.len(), -10.0, 10.0)?)
     };
     let built = build()?;
     for line in std::io::stdin().lines() {

@@ -21,13 +21,13 @@ fn within_model(problem: &Problem, solution: Solution, settings: &Settings) -> S
     let (rows, curved) = own.set().constraints(own.space()).map_or((0, 0), |c| (c.rows(), c.curved().len()));
     // A named method gives no multipliers, and the check of its point finds them.
     let are_missing = solution.multipliers().len() < rows || solution.curved_multipliers().len() < curved;
-    let checked = (are_missing && solution.farkas().is_none())
+    let checked = (are_missing && solution.certificate().is_none())
         .then(|| kyfan_solver::verify(problem.problem(), solution.x(), settings).ok())
         .flatten();
     let source = checked.as_ref().unwrap_or(&solution);
     let first = |values: &[f64], count| (0..count).map(|i| values.get(i).copied().unwrap_or(0.0)).collect();
     let (linear, conic) = (first(source.multipliers(), rows), first(source.curved_multipliers(), curved));
-    let direction = solution.farkas().filter(|farkas| matches!(farkas, Farkas::Direction(_))).cloned();
+    let direction = solution.certificate().filter(|farkas| matches!(farkas, Farkas::Direction(_))).cloned();
     solution.with_multipliers(linear, conic).with_farkas(direction)
 }
 
@@ -42,7 +42,7 @@ impl Reading {
             && !is_translated
             && model.problem().set().bounds().is_some()
             && solution.x().len() == model.dim()
-            && solution.farkas().is_none()
+            && solution.certificate().is_none()
             && model.is_known_convex();
         if is_plain {
             return Ok(Self::Plain(Box::new(solution)));

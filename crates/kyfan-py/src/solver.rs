@@ -35,7 +35,7 @@ impl Settings {
         let tolerance = abs_tol.map(Tolerance::Absolute).or(tol.map(Tolerance::Relative)).unwrap_or_default();
         let mut settings = kyfan_core::Settings::default().with_tolerance(tolerance).with_threads(threads);
         if let Some(count) = max_iter {
-            settings = settings.with_max_iterations(count);
+            settings = settings.with_max_iter(count);
         }
         if let Some(seconds) = time_limit {
             settings =

@@ -35,15 +35,8 @@ pub(crate) fn markdown(text: &str) -> String {
     out
 }
 
-/// A field that a spreadsheet shows as text and never runs as a formula.
 pub(crate) fn csv(text: &str) -> String {
-    let text = plain(text);
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    if text.contains([',', '"', ';']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
-    }
+    kyfan_core::text::csv_field(&plain(text)).into_owned()
 }
 
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho \

@@ -1,6 +1,6 @@
 //! Checks of the input that the sets share.
 
-use kyfan_core::{Error, INFINITE_BOUND, Result, Space, check_len};
+use kyfan_core::{Error, Result, Space, check_len, widen};
 
 pub(crate) fn sizes(dim: usize, space: &Space, x: &[f64], out: &[f64], normal: &[f64]) -> Result<()> {
     check_len("the space", dim, space.dim())?;
@@ -22,7 +22,6 @@ pub(crate) fn size(what: &str, value: f64) -> Result<()> {
 
 /// The bounds, with huge ones made infinite. Fails unless a number lies between them.
 pub(crate) fn interval(what: impl Fn() -> String, lower: f64, upper: f64) -> Result<(f64, f64)> {
-    let widen = |bound: f64| if bound.abs() >= INFINITE_BOUND { bound * f64::INFINITY } else { bound };
     let (lower, upper) = (widen(lower), widen(upper));
     if !(lower < f64::INFINITY && upper > f64::NEG_INFINITY) {
         Err(Error::Invalid(format!("{} has the bounds [{lower}, {upper}]", what())))

@@ -1,15 +1,15 @@
 //! Convex sets with exact projections.
 //!
-//! Each projection honours the weights of the [`Space`](kyfan_core::Space), gives a normal vector
+//! Each projection honours the weights of the [`Space`], gives a normal vector
 //! that is exactly zero where nothing is active, and allocates nothing once it has seen the space.
 //! The weights change which point is nearest. They do not change the set, except for a [`Ball`].
 //!
 //! ```
-//! use kyfan_core::{Set, Space};
+//! use kyfan_sets::{Set, Simplex, Space};
 //! let mut nearest = [0.0; 3];
-//! kyfan_sets::Simplex::new(3, 1.0)?.project(&Space::euclidean(3), &[1.0, 0.5, -2.0], &mut nearest)?;
+//! Simplex::new(3, 1.0)?.project(&Space::euclidean(3), &[1.0, 0.5, -2.0], &mut nearest)?;
 //! assert_eq!(nearest, [0.75, 0.25, 0.0]);
-//! # Ok::<(), kyfan_core::Error>(())
+//! # Ok::<(), kyfan_sets::Error>(())
 //! ```
 
 mod affine;
@@ -35,12 +35,13 @@ pub use box_with_row::BoxWithRow;
 pub use cone::SecondOrderCone;
 pub use half_space::HalfSpace;
 pub use hyperplane::Hyperplane;
+pub use kyfan_core::{Error, Matrix, Result, Set, Space, Sparse};
 pub use l1_ball::L1Ball;
 pub use product::Product;
 pub use simplex::Simplex;
 pub use whole::Whole;
 
-/// Writes the sized half of [`Set`](kyfan_core::Set) from the set's `dim` field and its `nearest`
+/// Writes the sized half of [`Set`] from the set's `dim` field and its `nearest`
 /// method, which takes an optional normal and may rely on the sizes.
 macro_rules! projections {
     () => {

@@ -1,19 +1,13 @@
 //! The structure, monotonicity and conditioning of a problem.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::sparse::linalg::cholesky::{SymmetricOrdering, factorize_symbolic_cholesky};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{MatMut, Par, Side};
 use kyfan_core::vector::{jitter, max_distance, max_norm, norm};
 use kyfan_core::{Error, Matrix, Problem, Result, Space, Sparse, Storage};
+use kyfan_prox::definite::{self, ROUNDING};
 
 use crate::linear::stored_entries;
 use crate::reduce::{operator, reduce};
 use crate::system::scale;
 
-/// An eigenvalue this small beside its diagonal entries counts as zero.
-const ROUNDING: f64 = 1e-10;
 /// Beyond this many entries, the search for the modulus takes too many factorisations.
 const MOST_SEARCHED: (usize, usize) = (4_000_000, 300_000);
 
@@ -29,6 +23,18 @@ pub enum Monotonicity {
     NotMonotone,
     /// `F` is not affine, and nothing at the start speaks against monotonicity.
     Unknown,
+}
+
+impl Monotonicity {
+    /// The name in `kyfan check`, such as `not_monotone`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Strong => "strong",
+            Self::Monotone => "monotone",
+            Self::NotMonotone => "not_monotone",
+            Self::Unknown => "unknown",
+        }
+    }
 }
 
 /// What [`analyze`] found. The figures for a nonlinear `F` are those of its Jacobian at the start.
@@ -174,8 +180,7 @@ impl SymmetricPart {
     }
 
     fn is_semidefinite(&self) -> bool {
-        let floor = 1e-14 * self.largest_entry + f64::MIN_POSITIVE;
-        self.dominance() >= 0.0 || self.is_definite_with(|i| ROUNDING * self.diagonal[i].abs() + floor)
+        self.dominance() >= 0.0 || definite::is_semidefinite(&self.doubled, self.largest_entry)
     }
 
     /// Gershgorin's bound on the least eigenvalue.
@@ -208,48 +213,6 @@ impl SymmetricPart {
     }
 
     fn is_definite_with(&self, shift: impl Fn(usize) -> f64) -> bool {
-        let n = self.diagonal.len();
-        if let Storage::Sparse(sparse) = self.doubled.storage() {
-            return has_sparse_cholesky(
-                sparse,
-                &sparse.entries().map(|(i, j, a)| if i == j { a + shift(i) } else { a }).collect::<Vec<_>>(),
-            );
-        }
-        let mut values = self.doubled.to_dense();
-        (0..n).for_each(|i| values[i * n + i] += shift(i));
-        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
-        let matrix = MatMut::from_column_major_slice_mut(&mut values, n, n);
-        cholesky_in_place(
-            matrix,
-            Default::default(),
-            Par::Seq,
-            MemStack::new(&mut scratch),
-            Default::default(),
-        )
-        .is_ok()
+        definite::is_definite(&self.doubled, &(0..self.diagonal.len()).map(shift).collect::<Vec<_>>())
     }
-}
-
-fn has_sparse_cholesky(pattern: &Sparse, values: &[f64]) -> bool {
-    let (n, (starts, indices, _)) = (pattern.rows(), pattern.parts());
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, indices);
-    factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default()).is_ok_and(
-        |symbolic| {
-            let mut scratch =
-                MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
-            let (matrix, stack) = (SparseColMatRef::new(pattern, values), MemStack::new(&mut scratch));
-            let mut factor = vec![0.0; symbolic.len_val()];
-            symbolic
-                .factorize_numeric_llt(
-                    &mut factor,
-                    matrix,
-                    Side::Upper,
-                    Default::default(),
-                    Par::Seq,
-                    stack,
-                    Default::default(),
-                )
-                .is_ok()
-        },
-    )
 }

@@ -28,7 +28,7 @@ pub fn matrix_game(a: &Matrix, b: Option<&Matrix>) -> Result<Problem> {
     }
     let strategies: Vec<Arc<dyn Set>> =
         vec![Arc::new(Simplex::new(rows, 1.0)?), Arc::new(Simplex::new(cols, 1.0)?)];
-    Problem::variational(Affine::new(Matrix::dense(n, n, matrix)?, vec![0.0; n])?, Product::new(strategies)?)
+    Problem::vi(Affine::new(Matrix::dense(n, n, matrix)?, vec![0.0; n])?, Product::new(strategies)?)
 }
 
 impl Solver {

@@ -6,7 +6,7 @@
 //! use kyfan_sets::BoxSet;
 //!
 //! let f = Affine::new(Matrix::from_rows(&[[2.0, 1.0], [-1.0, 2.0]])?, vec![-4.0, 5.0])?;
-//! let problem = Problem::variational(f, BoxSet::uniform(2, 0.0, f64::INFINITY)?)?;
+//! let problem = Problem::vi(f, BoxSet::uniform(2, 0.0, f64::INFINITY)?)?;
 //! let solution = kyfan_solver::solve(&problem)?;
 //! assert_eq!(solution.status(), Status::Solved);
 //! assert!((solution.x()[0] - 2.0).abs() < 1e-12 && solution.x()[1] == 0.0);

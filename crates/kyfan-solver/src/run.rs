@@ -167,7 +167,11 @@ impl<'a> Run<'a> {
             let relative = assessment.relative_residual().zip(gauged.relative_residual());
             let relative =
                 relative.map(|(own, gauged)| if system.is_affine() || own > gauged { own } else { gauged });
-            assessment = Assessment::new(gauged.residual(), relative, assessment.worst().or(gauged.worst()));
+            assessment = Assessment::new(
+                gauged.residual(),
+                relative,
+                assessment.worst_variable().or(gauged.worst_variable()),
+            );
             is_feasible |= matches!(self.tolerance, Tolerance::Absolute(_));
         }
         self.keep(

@@ -25,7 +25,7 @@ pub fn solve(problem: &Problem) -> Result<Solution> {
 /// let mut solver = kyfan_solver::Solver::new(Settings::default());
 /// for (demand, factorizations) in [(5.0, 1), (6.0, 0)] {
 ///     let f = Affine::new(matrix.clone(), vec![-demand, 0.0])?;
-///     let solution = solver.solve(&Problem::variational(f, Whole::new(2))?)?;
+///     let solution = solver.solve(&Problem::vi(f, Whole::new(2))?)?;
 ///     assert!((solution.x()[1] - demand / 5.0).abs() < 1e-12);
 ///     assert_eq!(solution.factorizations(), factorizations);
 /// }

@@ -14,7 +14,7 @@ fn main() -> kyfan::Result<()> {
     });
     let line = Polyhedron::new(Matrix::from_rows(&[[1.0; 3]])?, vec![f64::NEG_INFINITY], vec![LINE])?
         .with_bounds(vec![0.0; 3], vec![f64::INFINITY; 3])?;
-    let solution = kyfan::solve(&Problem::variational(f, line)?)?;
+    let solution = kyfan::solve(&Problem::vi(f, line)?)?;
     println!("{}: outputs {:.3?}", solution.status(), solution.x());
     println!("a further unit of the line is worth {:.3?}", solution.multipliers());
     Ok(())

@@ -22,7 +22,7 @@ impl Set for Ordered {
 
 fn main() -> Result<()> {
     let f = Affine::new(Matrix::from_rows(&[[1.0, 2.0], [-2.0, 1.0]])?, vec![-5.0, 3.0])?;
-    let problem = Problem::variational(f, Ordered)?;
+    let problem = Problem::vi(f, Ordered)?;
     for name in catalog().iter().map(|method| method.name()) {
         let mut oracle = kyfan::prox::oracle(&problem)?;
         let solution =

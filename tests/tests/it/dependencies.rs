@@ -63,5 +63,5 @@ fn the_sets_and_the_methods_pull_in_neither_clarabel_nor_serde() {
             "{package}: {all:?}"
         );
     }
-    assert!(dependencies("kyfan-core", "1").iter().all(|name| name == "faer" || name == "thiserror"));
+    assert_eq!(dependencies("kyfan-core", "1"), ["thiserror"]);
 }

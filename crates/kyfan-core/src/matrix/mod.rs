@@ -104,6 +104,7 @@ impl Matrix {
     }
 
     /// Whether the two are clones of one matrix. It compares no entries.
+    #[doc(hidden)]
     pub fn shares_entries_with(&self, other: &Matrix) -> bool {
         Arc::ptr_eq(&self.shared, &other.shared)
     }

@@ -110,6 +110,7 @@ impl Sparse {
 
     /// Where each row starts, the column of each entry, and its value.
     #[inline]
+    #[doc(hidden)]
     pub fn parts(&self) -> (&[u32], &[u32], &[f64]) {
         (&self.starts, &self.columns, &self.values)
     }

@@ -169,8 +169,6 @@ impl Segments<'_, '_> {
 
     fn range(&mut self) -> Result<Range> {
         let scanner = &mut *self.scanner;
-        let widen =
-            |bound: f64| if bound.abs() >= kyfan_core::INFINITE_BOUND { bound * INFINITY } else { bound };
         let (lower, upper) = match scanner.letter()? {
             b'0' => (scanner.number()?, scanner.number()?),
             b'1' => (-INFINITY, scanner.number()?),
@@ -187,7 +185,7 @@ impl Segments<'_, '_> {
             }
             _ => return scanner.fail("a bound's line starts with a digit from 0 to 5"),
         };
-        Ok(Range::Between(widen(lower), widen(upper)))
+        Ok(Range::Between(kyfan_core::widen(lower), kyfan_core::widen(upper)))
     }
 
     fn bounds(&mut self) -> Result<(f64, f64)> {

@@ -150,8 +150,7 @@ impl Square {
             set.add_row(right.row(k).chain([(total, -1.0)]), 0.0, 0.0);
         }
         let nearest = Affine::new(Sparse::diagonal(&vec![1.0; dim]).ok()?, vec![0.0; dim]).ok()?;
-        let problem =
-            Problem::variational(nearest, kyfan_prox::Intersection::from_constraints(set).ok()?).ok()?;
+        let problem = Problem::vi(nearest, kyfan_prox::Intersection::from_constraints(set).ok()?).ok()?;
         Some(solver.solve(&problem).ok()?.status() == Status::Infeasible)
     }
 

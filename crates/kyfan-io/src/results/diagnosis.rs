@@ -32,18 +32,15 @@ impl Diagnosis {
         let set = problem.set().constraints(problem.space()).unwrap_or_default();
         let (lower, upper) = set.bounds();
         let bounds = || lower.iter().zip(upper).take(model.dim());
-        let (monotonicity, remark) = match analysis.monotonicity() {
+        let remark = match analysis.monotonicity() {
             Monotonicity::Strong => {
-                ("strong", "Strongly monotone: there is exactly one solution, unless the set is empty.")
+                "Strongly monotone: there is exactly one solution, unless the set is empty."
             }
-            Monotonicity::Monotone => {
-                ("monotone", "Monotone: the solutions, if there are any, form a convex set.")
+            Monotonicity::Monotone => "Monotone: the solutions, if there are any, form a convex set.",
+            Monotonicity::NotMonotone => {
+                "Not monotone: there may be several solutions or none, and the start matters."
             }
-            Monotonicity::NotMonotone => (
-                "not_monotone",
-                "Not monotone: there may be several solutions or none, and the start matters.",
-            ),
-            _ => ("unknown", "Monotonicity could be neither shown nor refuted."),
+            _ => "Monotonicity could be neither shown nor refuted.",
         };
         let mut remarks = vec![remark];
         if analysis.condition().is_some_and(|condition| condition > ILL_CONDITIONED) {
@@ -67,7 +64,7 @@ impl Diagnosis {
             ("affine", analysis.is_affine().into()),
             ("symmetric", analysis.is_symmetric().into()),
             ("nonzeros", analysis.nonzeros().into()),
-            ("monotonicity", monotonicity.into()),
+            ("monotonicity", analysis.monotonicity().as_str().into()),
             ("modulus", analysis.modulus().into()),
             ("lipschitz", analysis.lipschitz().into()),
             ("condition", analysis.condition().into()),

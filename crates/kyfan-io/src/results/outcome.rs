@@ -183,7 +183,7 @@ pub(super) fn totals(market: &MarketOutcome) -> Fields<'static> {
     Fields(vec![
         ("price", market.price().into()),
         ("total_output", market.total_output().into()),
-        ("total_profit", market.firms().iter().map(|firm| firm.profit()).sum::<f64>().into()),
+        ("total_profit", market.total_profit().into()),
         ("consumer_surplus", market.consumer_surplus().into()),
         ("hhi", market.hhi().into()),
     ])

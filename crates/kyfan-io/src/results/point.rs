@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::sheet::undefused;
 use crate::data::{self, Want, split_reference};
 use crate::document::{self, Node, Value};
 use crate::error::{bail, shorten};
@@ -121,7 +120,8 @@ fn from_json(text: &str, root: &Node) -> Result<Point> {
 }
 
 fn from_table(reader: &mut Reader, text: String) -> Result<Point> {
-    let unescaped = |names: Vec<String>| names.iter().map(|name| undefused(name).to_owned()).collect();
+    let unescaped =
+        |names: Vec<String>| names.iter().map(|name| kyfan_core::text::undefused(name).to_owned()).collect();
     let is_name = |heading: &str| ["name", "variable"].contains(&heading_key(heading).as_str());
     let is_value = |heading: &str| heading_key(heading) == "value";
     let mut trial = Reader::default();

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 
+use kyfan_core::text;
 use serde::{Serialize, Serializer};
 use unicode_width::UnicodeWidthStr;
 
@@ -71,38 +72,8 @@ impl fmt::Display for Cell<'_> {
     }
 }
 
-/// The value to so many significant digits, without trailing zeros.
 pub(super) fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
-    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
-        (value + 0.0).to_string()
-    } else {
-        format!("{value:e}")
-    }
-}
-
-/// Whether a spreadsheet would take the text for a formula, or for text that was defused already.
-fn needs_defusing(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(['\t', '\r', '\n'])
-        || text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-}
-
-/// The name that [`Sheet::write_csv`] was given.
-pub(super) fn undefused(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| needs_defusing(rest)).unwrap_or(text)
-}
-
-fn write_csv_text(out: &mut dyn Write, text: &str) -> io::Result<()> {
-    let guard = if needs_defusing(text) { "'" } else { "" };
-    if text.contains([',', ';', '\t', '"', '\n', '\r']) || text.starts_with(['#', '%', '/', '`']) {
-        // A spreadsheet that splits at semicolons ignores these quotes, and starts a cell after each.
-        let pieces = text.split_inclusive([';', '\t', '\n', '\r']);
-        let guarded: String =
-            pieces.flat_map(|piece| [if needs_defusing(piece) { "'" } else { "" }, piece]).collect();
-        write!(out, "\"{}\"", guarded.replace('"', "\"\""))
-    } else {
-        write!(out, "{guard}{text}")
-    }
+    text::rounded(value, digits, 1e9)
 }
 
 /// Rows of cells under keys. JSON gets a list of objects.
@@ -158,7 +129,7 @@ impl<'a> Sheet<'a> {
             for (column, cell) in row.iter().enumerate() {
                 out.write_all(if column > 0 { b"," } else { b"" })?;
                 match cell {
-                    Cell::Text(text) => write_csv_text(out, text)?,
+                    Cell::Text(text) => out.write_all(text::csv_field(text).as_bytes())?,
                     Cell::Number(value) => write!(out, "{value:?}")?,
                     Cell::Empty => {}
                     other => write!(out, "{other}")?,

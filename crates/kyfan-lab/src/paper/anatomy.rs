@@ -90,8 +90,7 @@ fn rate(beta: f64, seed: u64) -> Result<Run> {
     let matrix = operator.jacobian(rotation.start()).expect("Example 2 is affine");
     let shifted =
         Affine::new(matrix.add_scaled(beta, &Sparse::diagonal(&[1.0; SIZE])?.into())?, vec![0.0; SIZE])?;
-    let problem =
-        Problem::variational(shifted, rotation.set().clone())?.with_start(rotation.start().into())?;
+    let problem = Problem::vi(shifted, rotation.set().clone())?.with_start(rotation.start().into())?;
 
     let method = NamedMethod::new("isec", &[("alpha", 0.0), ("delta", delta), ("mu", mu), ("step", step)])?;
     let task =

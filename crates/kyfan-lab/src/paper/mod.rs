@@ -30,7 +30,7 @@ const RESIDUAL_NOTE: &str = "The residual is the max norm of x - P(x - F(x)), an
 
 fn equal_accuracy() -> Rules {
     let settings = Settings::default().with_tolerance(Tolerance::Absolute(TOLERANCE));
-    Rules { most_work: MOST_WORK, ..Rules::new(settings.with_max_iterations(MOST_ITERATIONS)) }
+    Rules { most_work: MOST_WORK, ..Rules::new(settings.with_max_iter(MOST_ITERATIONS)) }
 }
 
 /// The paper's experiments. Each example gets one study with the paper's parameters and stop rule,

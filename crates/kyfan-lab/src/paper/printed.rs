@@ -49,7 +49,7 @@ const EXAMPLE_3: [Row; 6] = [
 
 /// The paper has no test of the residual, which a tolerance of zero switches off.
 pub(super) fn rules() -> Rules {
-    let settings = Settings::default().with_tolerance(Tolerance::Absolute(0.0)).with_max_iterations(5001);
+    let settings = Settings::default().with_tolerance(Tolerance::Absolute(0.0)).with_max_iter(5001);
     Rules { small_step: Some(1e-6), ..Rules::new(settings) }
 }
 

@@ -28,7 +28,7 @@ fn it_makes_no_false_claim_and_misses_at_most_one_planted_problem_in_a_thousand(
 fn a_solver_that_is_cut_short_is_heard_to_miss() {
     let heard = std::sync::Mutex::new(Vec::new());
     let listen = |failure: &str| heard.lock().unwrap().push(failure.to_owned());
-    let study = stress(0..36, &Settings::default().with_max_iterations(0), listen).unwrap();
+    let study = stress(0..36, &Settings::default().with_max_iter(0), listen).unwrap();
     let missed: Vec<&Run> = study.runs.iter().filter(|run| run.verdict == Some(Verdict::Missed)).collect();
     let heard = heard.into_inner().unwrap();
     assert!(missed.len() > 18 && missed.len() == heard.len());

@@ -11,16 +11,13 @@ use crate::find;
 /// A problem whose matrix has the norm `5 * unit`.
 fn problem(unit: f64) -> Problem {
     let matrix = Matrix::from_rows(&[[3.0 * unit, 4.0 * unit], [-4.0 * unit, 3.0 * unit]]).unwrap();
-    Problem::variational(
-        Affine::new(matrix, vec![unit, -2.0 * unit]).unwrap(),
-        BoxSet::uniform(2, -1.0, 1.0).unwrap(),
-    )
-    .unwrap()
+    Problem::vi(Affine::new(matrix, vec![unit, -2.0 * unit]).unwrap(), BoxSet::uniform(2, -1.0, 1.0).unwrap())
+        .unwrap()
 }
 
 /// A comparison whose outcome does not depend on the load of the machine.
 fn patient(methods: &[&str]) -> Comparison {
-    let settings = Settings::default().with_time_limit(Duration::from_secs(600)).with_max_iterations(2000);
+    let settings = Settings::default().with_time_limit(Duration::from_secs(600)).with_max_iter(2000);
     Comparison::new("test").with_settings(settings).with_methods(methods).unwrap()
 }
 

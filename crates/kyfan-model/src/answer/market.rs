@@ -81,7 +81,7 @@ pub(super) fn competitive(
 ) -> Option<MarketOutcome> {
     let form = Form::Operator(Arc::new(margins(units.iter(), market.intercept, market.slope).ok()?));
     let problem = model.compiled.problem(form, cournot.x().to_vec()).ok()?;
-    let settings = settings.clone().with_max_iterations(Settings::default().max_iterations());
+    let settings = settings.clone().with_max_iter(Settings::default().max_iter());
     let solution = Solver::new(settings).solve(&problem).ok()?;
     (solution.status() == Status::Solved).then(|| outcome(model, units, market, solution.x()))
 }

@@ -100,7 +100,7 @@ impl Model {
 
     fn certificate(&self, solution: &Solution) -> Vec<(String, f64)> {
         let feasible = &self.compiled.feasible;
-        let mut named: Vec<(String, f64)> = match solution.farkas() {
+        let mut named: Vec<(String, f64)> = match solution.certificate() {
             Some(Farkas::Direction(direction)) => {
                 self.names.iter().cloned().zip(direction.iter().copied()).collect()
             }
@@ -164,7 +164,7 @@ impl Answer {
 
     /// The variable with the largest error.
     pub fn worst_variable(&self) -> Option<&str> {
-        self.names.get(self.solution.assessment().worst()?).map(String::as_str)
+        self.names.get(self.solution.assessment().worst_variable()?).map(String::as_str)
     }
 
     /// The [`Farkas`] vector without its zeros: by constraint if the model is infeasible, and by

@@ -195,6 +195,11 @@ impl MarketOutcome {
         self.total_output
     }
 
+    /// The profit of all firms.
+    pub fn total_profit(&self) -> f64 {
+        self.firms.iter().map(|firm| firm.profit).sum()
+    }
+
     /// The Herfindahl-Hirschman index: the sum of the firms' squared percentage shares, up to 10,000.
     pub fn hhi(&self) -> f64 {
         self.firms.iter().map(|firm| (100.0 * firm.share).powi(2)).sum()

@@ -47,7 +47,7 @@ impl<'a> Prices<'a> {
         };
         // A named method gives no multipliers, and the check of its point finds them.
         let recovered = || {
-            let is_wanted = counts != (0, 0) && solution.farkas().is_none();
+            let is_wanted = counts != (0, 0) && solution.certificate().is_none();
             multipliers(
                 &is_wanted.then(|| kyfan_solver::verify(model.problem(), solution.x(), settings))?.ok()?,
             )

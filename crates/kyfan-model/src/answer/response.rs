@@ -71,8 +71,7 @@ impl<'a> Responder<'a> {
         }
         let allowance =
             if solution.status() == Status::Infeasible { 0 } else { ALLOWANCE + rows.parts().2.len() };
-        let settings =
-            settings.clone().with_tolerance(Tolerance::default()).with_max_iterations(MAX_ITERATIONS);
+        let settings = settings.clone().with_tolerance(Tolerance::default()).with_max_iter(MAX_ITERATIONS);
         let (columns, began) = (rows.transpose(), Instant::now());
         Ok(Self { model, x, rows, columns, activities, curved_of_column, allowance, settings, began })
     }

@@ -5,7 +5,7 @@ mod set;
 
 use formulas::Translator;
 use kyfan_core::{
-    Constraints, Curved, CurvedKind, INFINITE_BOUND, LinearForm, Matrix, check_finite, check_len,
+    Constraints, Curved, CurvedKind, INFINITE_BOUND, LinearForm, Matrix, check_finite, check_len, widen,
 };
 pub(crate) use set::cheapest_set;
 
@@ -45,8 +45,6 @@ pub(crate) struct Feasible {
 
 /// The interval from `lower` to `upper`, which must hold a number. `subject` names it in an error.
 pub(crate) fn limits(lower: f64, upper: f64, subject: impl FnOnce() -> String) -> Result<Interval> {
-    let widen =
-        |bound: f64| if bound.abs() >= INFINITE_BOUND { f64::INFINITY.copysign(bound) } else { bound };
     let limits = Interval { lower: widen(lower), upper: widen(upper) };
     if limits.lower <= limits.upper && limits.lower < f64::INFINITY && limits.upper > f64::NEG_INFINITY {
         return Ok(limits);

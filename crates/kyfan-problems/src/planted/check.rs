@@ -18,7 +18,7 @@ const REACH: f64 = 1e4;
 /// What the check of a planted problem makes of a solver's outcome.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Judgement {
+pub enum Verdict {
     /// The claim is true, and its evidence holds.
     Right,
     /// The solver claimed nothing: it met a limit, or gave up.
@@ -27,7 +27,7 @@ pub enum Judgement {
     Wrong(String),
 }
 
-pub(super) fn judge(model: &Model, units: &Units, solution: &Solution) -> Judgement {
+pub(super) fn judge(model: &Model, units: &Units, solution: &Solution) -> Verdict {
     let in_planted_rows = |y: &[f64], unit: f64| {
         if y.len() != units.rows.len() {
             return Err(format!("{} weights for {} rows", y.len(), units.rows.len()));
@@ -40,7 +40,7 @@ pub(super) fn judge(model: &Model, units: &Units, solution: &Solution) -> Judgem
             .then(|| units.planted_point(x))
             .ok_or("a vector that is not finite or has the wrong size".to_string())
     };
-    let check = || match (solution.status(), solution.farkas()) {
+    let check = || match (solution.status(), solution.certificate()) {
         (status, _) if status != model.expected => {
             Err(format!("{status}, but the truth is {}", model.expected))
         }
@@ -59,9 +59,9 @@ pub(super) fn judge(model: &Model, units: &Units, solution: &Solution) -> Judgem
         (status, _) => Err(format!("{status} without its Farkas vector")),
     };
     if !matches!(solution.status(), Status::Solved | Status::Infeasible | Status::NoSolution) {
-        return Judgement::Missed;
+        return Verdict::Missed;
     }
-    check().map_or_else(Judgement::Wrong, |()| Judgement::Right)
+    check().map_or_else(Verdict::Wrong, |()| Verdict::Right)
 }
 
 /// The largest magnitude, or NaN if there is one.

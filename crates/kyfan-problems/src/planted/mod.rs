@@ -12,7 +12,7 @@ mod units;
 
 use std::fmt;
 
-pub use check::Judgement;
+pub use check::Verdict;
 use families::FAMILIES;
 use kyfan_core::{Problem, Result, Solution, Status};
 use model::Model;
@@ -89,7 +89,7 @@ impl Planted {
     }
 
     /// Checks a solver's claim, with its multipliers or its Farkas vector, against the planted data.
-    pub fn judge(&self, solution: &Solution) -> Judgement {
+    pub fn judge(&self, solution: &Solution) -> Verdict {
         check::judge(&self.model, &self.units, solution)
     }
 }

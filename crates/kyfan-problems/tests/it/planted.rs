@@ -1,6 +1,6 @@
 use kyfan_core::vector::{jitter, max_norm};
 use kyfan_core::{Assessment, Farkas, Solution, Status, Work};
-use kyfan_problems::{Judgement, Planted, planted};
+use kyfan_problems::{Planted, Verdict, planted};
 
 use crate::{assert_jacobian, force, monotonicity_terms};
 
@@ -13,7 +13,7 @@ fn claim(status: Status, x: Vec<f64>) -> Solution {
 }
 
 fn is_wrong(planted: &Planted, solution: &Solution) -> bool {
-    matches!(planted.judge(solution), Judgement::Wrong(_))
+    matches!(planted.judge(solution), Verdict::Wrong(_))
 }
 
 /// The planted point, with each coordinate moved by up to its own size.
@@ -26,8 +26,8 @@ fn the_planted_point_is_accepted_and_false_claims_are_not() {
     let (mut moved, mut caught) = (0, 0);
     for planted in problems(Status::Solved) {
         let solved = |x| claim(Status::Solved, x).with_multipliers(planted.multipliers(), Vec::new());
-        assert_eq!(planted.judge(&solved(planted.point())), Judgement::Right, "{planted}");
-        assert_eq!(planted.judge(&claim(Status::Stalled, planted.point())), Judgement::Missed);
+        assert_eq!(planted.judge(&solved(planted.point())), Verdict::Right, "{planted}");
+        assert_eq!(planted.judge(&claim(Status::Stalled, planted.point())), Verdict::Missed);
         assert!(is_wrong(&planted, &solved(vec![f64::NAN; planted.problem().dim()])), "{planted}");
         assert!(is_wrong(&planted, &claim(Status::Infeasible, planted.point())));
         // A small model may have only zeros to move, and a linear program a whole ray of solutions.

@@ -1,13 +1,9 @@
-//! The matrices of a quadratic bifunction, and the test of its convexity.
+//! The matrices of a quadratic bifunction.
 
-use kyfan_core::vector::{dot, jitter, map_pairs, max_norm, norm};
+use kyfan_core::vector::max_norm;
 use kyfan_core::{Affine, Error, Matrix, Quadratic, Result, Space, Sparse, Storage};
 
-use super::factor::Factor;
-
-/// Low-rank factors are multiplied out for the test of convexity up to this size.
-const LARGEST_EXPANDED: usize = 1000;
-const POWER_STEPS: usize = 200;
+use super::definite::is_semidefinite;
 
 /// `diag(left) * matrix * diag(right)`.
 fn scaled(matrix: &Matrix, left: &dyn Fn(usize) -> f64, right: &dyn Fn(usize) -> f64) -> Result<Matrix> {
@@ -73,49 +69,8 @@ pub(crate) fn split(f: &Quadratic, space: &Space) -> Result<(Affine, Option<Matr
         Storage::Sparse(sparse) => max_norm(sparse.parts().2),
         _ => max_norm(&hessian.diagonal()).max(f64::MIN_POSITIVE),
     };
-    if size > 0.0 && !is_semidefinite(&hessian, size)? {
+    if size > 0.0 && !is_semidefinite(&hessian, size) {
         return Err(Error::NotConvex("f(x, y) curves down in y: Q + Q' has a negative eigenvalue".into()));
     }
     Ok((linear, (size > 0.0).then_some(hessian)))
-}
-
-fn is_semidefinite(hessian: &Matrix, size: f64) -> Result<bool> {
-    let (n, diagonal) = (hessian.rows(), hessian.diagonal());
-    // Enough to cover the rounding of a singular Gram matrix.
-    let margins: Vec<f64> = diagonal.iter().map(|entry| 1e-10 * entry.abs() + 1e-14 * size).collect();
-    let dominant = |sparse: &Sparse| {
-        (0..n)
-            .all(|i| sparse.row(i).map(|entry| entry.1.abs()).sum::<f64>() <= 2.0 * diagonal[i] + margins[i])
-    };
-    let all = || (0..n).collect();
-    Ok(match hessian.storage() {
-        Storage::Sparse(sparse) if dominant(sparse) => true,
-        Storage::LowRank { .. } if n > LARGEST_EXPANDED => {
-            diagonal.iter().zip(&margins).all(|(entry, margin)| entry + margin >= 0.0)
-                && !curves_down(hessian)
-        }
-        Storage::LowRank { .. } => {
-            Factor::new(&Matrix::dense(n, n, hessian.to_dense())?, 1.0, &margins, all()).is_some()
-        }
-        _ => Factor::new(hessian, 1.0, &margins, all()).is_some(),
-    })
-}
-
-/// Whether the power method, for the largest eigenvalue and then the least, meets negative curvature.
-fn curves_down(hessian: &Matrix) -> bool {
-    let (mut image, mut largest) = (vec![0.0; hessian.rows()], 0.0_f64);
-    for round in 0..2 {
-        let (mut x, shift): (Vec<f64>, _) = ((0..image.len()).map(|i| jitter(i, round)).collect(), largest);
-        for _ in 0..POWER_STEPS {
-            hessian.apply(&x, &mut image);
-            largest = largest.max(norm(&image) / norm(&x));
-            if dot(&x, &image) < -1e-10 * largest * dot(&x, &x) {
-                return true;
-            }
-            kyfan_core::vector::add_scaled(&mut image, -shift, &x);
-            let length = norm(&image);
-            map_pairs(&mut x, &image, &image, |image, _| image / length);
-        }
-    }
-    false
 }

@@ -1,6 +1,7 @@
 //! The prox subproblem of a quadratic bifunction.
 
 mod block;
+pub mod definite;
 mod factor;
 mod matrices;
 mod tuned;

@@ -125,7 +125,7 @@ fn a_users_term_agrees_with_the_built_in_one_on_every_set() {
         let f =
             Affine::new(Matrix::dense(n, n, draw.vector(n * n, 1.0)).unwrap(), draw.vector(n, 1.0)).unwrap();
         for (k, set) in draw.sets(n, 1.0).into_iter().enumerate() {
-            let problem = Problem::variational(f.clone(), set).unwrap().with_space(space.clone()).unwrap();
+            let problem = Problem::vi(f.clone(), set).unwrap().with_space(space.clone()).unwrap();
             let known = oracle_of_kind(&problem.clone().with_term(l1.clone()).unwrap(), OracleKind::Clarabel);
             let own = oracle(&problem.with_term(OwnL1(l1.clone(), draw.pick(&[true, false]))).unwrap());
             let (w, label) = (draw.vector(n, 2.0), format!("seed {}, set {k}", draw.seed));

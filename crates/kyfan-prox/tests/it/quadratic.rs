@@ -107,7 +107,7 @@ fn an_l1_term_gives_the_same_answers_by_splitting_and_by_clarabel() {
         for (k, set) in draw.sets(n, 1.0).into_iter().enumerate() {
             let problem = match draw.pick(&[true, false]) {
                 true => Problem::quadratic(f.clone(), set),
-                false => Problem::variational(Affine::new(f.p().clone(), f.r().to_vec()).unwrap(), set),
+                false => Problem::vi(Affine::new(f.p().clone(), f.r().to_vec()).unwrap(), set),
             };
             let problem = problem.unwrap().with_space(space.clone()).unwrap().with_term(l1.clone()).unwrap();
             let (w, label) = (draw.vector(n, 2.0), format!("seed {}, set {k}", draw.seed));

@@ -18,9 +18,7 @@ impl From<&str> for Cell {
 
 /// `value` to `digits` significant digits, with an exponent only where it is shorter to read.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let scientific = format!("{value:.*e}", digits - 1);
-    let value: f64 = scientific.parse().unwrap_or(value);
-    if value == 0.0 || (1e-4..1e6).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+    kyfan_core::text::rounded(value, digits, 1e6)
 }
 
 impl Cell {

@@ -117,7 +117,7 @@ pub(crate) fn complete(run: &mut Run, problem: &Problem, system: &System, outcom
     {
         let residual = max_distance(&x, &projected.z);
         best.assessment =
-            Assessment::new(residual, best.assessment.relative_residual(), best.assessment.worst());
+            Assessment::new(residual, best.assessment.relative_residual(), best.assessment.worst_variable());
     }
     run.best = Some(best);
     Ok(())

@@ -23,7 +23,7 @@ fn multipliers_have_the_sign_of_the_bound_that_holds() {
         &[-9.0, -1.0, -5.0, -1.0],
         &[-4.0, 1.0, 1.0, INF],
     );
-    let found = solved(&Problem::variational(pull_to([0.0, 3.0]), set).unwrap());
+    let found = solved(&Problem::vi(pull_to([0.0, 3.0]), set).unwrap());
     let &[bound, empty, upper, lower] = found.multipliers() else { panic!("one for each row") };
     assert_close(found.x(), &[2.0, -1.0], 1e-12);
     assert_close(&[bound, empty, upper - lower], &[3.0, 0.0, 4.0], 1e-9);
@@ -38,8 +38,8 @@ fn contradictory_rows_come_with_their_weights() {
         (rows(&[[1.0, 1.0], [0.0, 0.0]], &[0.0, 1.0], &[1.0, 2.0]), [0.0, -1.0]),
         (rows(&[[1.0, 1.0], [1.0, 1.0]], &[1.0, 1.000_001], &[1.0, 1.000_001]), [1.0, -1.0]),
     ] {
-        let found = solve(&Problem::variational(pull_to([0.0, 0.0]), set).unwrap()).unwrap();
-        let (Status::Infeasible, Some(Farkas::Rows(weights))) = (found.status(), found.farkas()) else {
+        let found = solve(&Problem::vi(pull_to([0.0, 0.0]), set).unwrap()).unwrap();
+        let (Status::Infeasible, Some(Farkas::Rows(weights))) = (found.status(), found.certificate()) else {
             panic!("{found:?}")
         };
         assert_close(weights, &expected, 1e-9);
@@ -53,10 +53,7 @@ fn limits_that_cross_by_rounding_are_no_contradiction() {
         &[-INF, 0.0, 0.0, -INF],
         &[-1e-17, INF, INF, 5.0],
     );
-    assert_ne!(
-        solve(&Problem::variational(pull_to([1.0, 1.0]), set).unwrap()).unwrap().status(),
-        Status::Infeasible
-    );
+    assert_ne!(solve(&Problem::vi(pull_to([1.0, 1.0]), set).unwrap()).unwrap().status(), Status::Infeasible);
 }
 
 #[test]
@@ -71,13 +68,14 @@ fn a_disc_or_a_cone_and_a_row_meet_or_are_proved_not_to() {
             [0, 1].map(|i| LinearForm::new(vec![(i, 1.0)], 0.0)).to_vec(),
             LinearForm::new(Vec::new(), 1.0),
         ));
-        let found = solve(
-            &Problem::variational(pull_to([3.0, -2.0]), Intersection::from_constraints(set).unwrap())
-                .unwrap(),
-        )
-        .unwrap();
+        let found =
+            solve(&Problem::vi(pull_to([3.0, -2.0]), Intersection::from_constraints(set).unwrap()).unwrap())
+                .unwrap();
         if least_sum > 2f64.sqrt() {
-            assert!(matches!(found.farkas(), Some(Farkas::Rows(y)) if y[0] < 0.0 && y[1] > 0.0), "{found:?}");
+            assert!(
+                matches!(found.certificate(), Some(Farkas::Rows(y)) if y[0] < 0.0 && y[1] > 0.0),
+                "{found:?}"
+            );
         } else {
             assert_close(found.x(), &[1.0, 0.0], 1e-9);
             assert_close(
@@ -92,11 +90,11 @@ fn a_disc_or_a_cone_and_a_row_meet_or_are_proved_not_to() {
 #[test]
 fn an_unbounded_pull_comes_with_its_direction() {
     let found = solve(
-        &Problem::variational(affine(&[[0.0; 2]; 2], &[-1.0, 0.0]), rows(&[[1.0, -2.0]], &[3.0], &[3.0]))
-            .unwrap(),
+        &Problem::vi(affine(&[[0.0; 2]; 2], &[-1.0, 0.0]), rows(&[[1.0, -2.0]], &[3.0], &[3.0])).unwrap(),
     )
     .unwrap();
-    let (Status::NoSolution, Some(Farkas::Direction(direction))) = (found.status(), found.farkas()) else {
+    let (Status::NoSolution, Some(Farkas::Direction(direction))) = (found.status(), found.certificate())
+    else {
         panic!("{found:?}")
     };
     assert_close(direction, &[1.0, 0.5], 1e-9);
@@ -104,7 +102,7 @@ fn an_unbounded_pull_comes_with_its_direction() {
 
 #[test]
 fn verify_measures_the_true_residual_of_any_point() {
-    let problem = Problem::variational(pull_to([2.0, 2.0]), rows(&[[1.0, 1.0]], &[-INF], &[1.0])).unwrap();
+    let problem = Problem::vi(pull_to([2.0, 2.0]), rows(&[[1.0, 1.0]], &[-INF], &[1.0])).unwrap();
     for (x, status, residual) in [
         ([0.5, 0.5], Status::Solved, 0.0),
         ([1.0, 0.0], Status::Stalled, 0.5),
@@ -114,9 +112,12 @@ fn verify_measures_the_true_residual_of_any_point() {
         assert_eq!((checked.status(), checked.x()), (status, &x[..]));
         assert_close(&[checked.residual()], &[residual], 1e-9);
     }
-    let outside = Problem::variational(pull_to([-1.0, 2.0]), orthant(2)).unwrap();
+    let outside = Problem::vi(pull_to([-1.0, 2.0]), orthant(2)).unwrap();
     assert_eq!(verify(&outside, &[-1.0, 2.0], &Settings::default()).unwrap().status(), Status::Stalled);
-    assert_eq!(verify(&outside, &[0.0, 2.1], &Settings::default()).unwrap().assessment().worst(), Some(1));
+    assert_eq!(
+        verify(&outside, &[0.0, 2.1], &Settings::default()).unwrap().assessment().worst_variable(),
+        Some(1)
+    );
 }
 
 #[test]
@@ -125,8 +126,7 @@ fn a_force_that_is_zero_only_by_rounding_does_not_pass() {
     let f = FnOperator::new(3, |x, out| {
         out.copy_from_slice(&[(x[0] - 1.0) - x[1], (x[1] - 1.0) - x[0], x[2] - 1.0])
     });
-    let checked =
-        verify(&Problem::variational(f, orthant(3)).unwrap(), &[1e17, 1e17, 1.0], &Settings::default());
+    let checked = verify(&Problem::vi(f, orthant(3)).unwrap(), &[1e17, 1e17, 1.0], &Settings::default());
     assert_eq!(checked.unwrap().status(), Status::Stalled);
 }
 
@@ -137,7 +137,7 @@ fn a_runaway_variable_does_not_hide_the_error_of_another() {
     let cubic = FnOperator::new(3, |x, out| {
         out.copy_from_slice(&[x[0] * (x[0] / 1e20 - 1.0), x[1] - x[0], x[2].powi(3) - 27.0])
     });
-    for problem in [Problem::variational(f, orthant(3)), Problem::variational(cubic, orthant(3))] {
+    for problem in [Problem::vi(f, orthant(3)), Problem::vi(cubic, orthant(3))] {
         let checked = verify(&problem.unwrap(), &[1e20, 1e20, 5.0], &Settings::default());
         assert_eq!(checked.unwrap().status(), Status::Stalled);
     }
@@ -146,7 +146,7 @@ fn a_runaway_variable_does_not_hide_the_error_of_another() {
 #[test]
 fn the_gap_is_the_gain_of_the_best_vertex() {
     let at = |set: std::sync::Arc<dyn kyfan_core::Set>| {
-        gap(&Problem::variational(pull_to([2.0, 0.0]), set).unwrap(), &[0.5, 0.5]).unwrap()
+        gap(&Problem::vi(pull_to([2.0, 0.0]), set).unwrap(), &[0.5, 0.5]).unwrap()
     };
     assert_close(&[at(std::sync::Arc::new(Simplex::new(2, 1.0).unwrap())).unwrap()], &[1.0], 1e-7);
     assert_eq!(at(std::sync::Arc::new(BoxSet::uniform(2, 0.0, 2.0).unwrap())), Some(2.5));
@@ -155,7 +155,7 @@ fn the_gap_is_the_gain_of_the_best_vertex() {
 
 #[test]
 fn the_analysis_finds_the_eigenvalues_and_the_bound_holds() {
-    let of = |rows: [[f64; 2]; 2]| Problem::variational(affine(&rows, &[-5.0, -5.0]), Whole::new(2)).unwrap();
+    let of = |rows: [[f64; 2]; 2]| Problem::vi(affine(&rows, &[-5.0, -5.0]), Whole::new(2)).unwrap();
     assert_eq!(analyze(&of([[0.0, 1.0], [-1.0, 0.0]])).unwrap().monotonicity(), Monotonicity::Monotone);
     assert_eq!(analyze(&of([[1.0, 3.0], [0.0, 1.0]])).unwrap().monotonicity(), Monotonicity::NotMonotone);
     // The eigenvalues are 1 and 5, and the solution is (1, 1).

@@ -22,21 +22,20 @@ fn market(matrix: &Matrix, demand: f64) -> Problem {
     let n = matrix.rows();
     let cap = Polyhedron::new(Matrix::from_rows(&[vec![1.0; n]]).unwrap(), vec![-INF], vec![1.0]).unwrap();
     let f = Affine::new(matrix.clone(), (0..n).map(|i| -demand * (i % 7) as f64).collect()).unwrap();
-    Problem::variational(f, cap.with_bounds(vec![0.0; n], vec![INF; n]).unwrap()).unwrap()
+    Problem::vi(f, cap.with_bounds(vec![0.0; n], vec![INF; n]).unwrap()).unwrap()
 }
 
 #[test]
 fn each_limit_has_its_status_and_returns_a_point() {
     let f = Affine::new(matrix(150), (0..150).map(|i| f64::from(i % 5) - 2.0).collect()).unwrap();
     let hidden = f.clone();
-    let hidden =
-        Problem::variational(FnOperator::new(150, move |x, out| hidden.apply(x, out)), orthant(150)).unwrap();
-    for problem in [market(&matrix(30), 1.0), Problem::variational(f, orthant(150)).unwrap(), hidden] {
+    let hidden = Problem::vi(FnOperator::new(150, move |x, out| hidden.apply(x, out)), orthant(150)).unwrap();
+    for problem in [market(&matrix(30), 1.0), Problem::vi(f, orthant(150)).unwrap(), hidden] {
         let cancel = Cancel::default();
         let cancelling =
             Settings::default().with_cancel(cancel.clone()).with_progress(move |_| cancel.cancel());
         for (settings, status, iterations) in [
-            (Settings::default().with_max_iterations(2), Status::IterationLimit, 2),
+            (Settings::default().with_max_iter(2), Status::IterationLimit, 2),
             (Settings::default().with_time_limit(Duration::ZERO), Status::TimeLimit, 0),
             (cancelling, Status::Cancelled, 1),
         ] {

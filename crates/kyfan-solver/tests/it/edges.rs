@@ -10,22 +10,20 @@ use crate::support::{INF, affine, assert_close, orthant, solved};
 #[test]
 fn no_variables_fixed_variables_and_no_forces_are_solved() {
     let nothing = Affine::new(Matrix::dense(0, 0, Vec::new()).unwrap(), Vec::new()).unwrap();
-    assert!(solved(&Problem::variational(nothing, Whole::new(0)).unwrap()).x().is_empty());
-    assert!(
-        solved(&Problem::variational(FnOperator::new(0, |_, _| ()), Whole::new(0)).unwrap()).x().is_empty()
-    );
+    assert!(solved(&Problem::vi(nothing, Whole::new(0)).unwrap()).x().is_empty());
+    assert!(solved(&Problem::vi(FnOperator::new(0, |_, _| ()), Whole::new(0)).unwrap()).x().is_empty());
     let fixed = || BoxSet::uniform(2, 3.0, 3.0).unwrap();
     assert_eq!(
-        solved(&Problem::variational(affine(&[[1.0, 2.0], [0.0, 0.0]], &[1.0, -1.0]), fixed()).unwrap()).x(),
+        solved(&Problem::vi(affine(&[[1.0, 2.0], [0.0, 0.0]], &[1.0, -1.0]), fixed()).unwrap()).x(),
         [3.0; 2]
     );
     assert_eq!(
-        solved(&Problem::variational(FnOperator::new(2, |_, out| out.fill(1.0)), fixed()).unwrap()).x(),
+        solved(&Problem::vi(FnOperator::new(2, |_, out| out.fill(1.0)), fixed()).unwrap()).x(),
         [3.0; 2]
     );
-    let idle = Problem::variational(FnOperator::new(1, |_, out| out.fill(0.0)), Whole::new(1)).unwrap();
+    let idle = Problem::vi(FnOperator::new(1, |_, out| out.fill(0.0)), Whole::new(1)).unwrap();
     assert_eq!(solved(&idle.with_start(vec![7.0]).unwrap()).x(), [7.0]);
-    let at_rest = Problem::variational(FnOperator::new(1, |x, out| out[0] = x[0] + 1.0), orthant(1)).unwrap();
+    let at_rest = Problem::vi(FnOperator::new(1, |x, out| out[0] = x[0] + 1.0), orthant(1)).unwrap();
     assert_eq!(solved(&at_rest).x(), [0.0]);
 }
 
@@ -36,12 +34,12 @@ fn huge_bounds_neither_blur_an_inner_solution_nor_stop_an_outer_one() {
             || Polyhedron::new(Matrix::from_rows(&[[1.0, -1.0]]).unwrap(), vec![1.0], vec![1.0]).unwrap();
         let set = || row().with_bounds(vec![-bound; 2], vec![bound; 2]).unwrap();
         assert_close(
-            solved(&Problem::variational(affine(&[[1.0, 0.0], [0.0, 1.0]], &[0.0; 2]), set()).unwrap()).x(),
+            solved(&Problem::vi(affine(&[[1.0, 0.0], [0.0, 1.0]], &[0.0; 2]), set()).unwrap()).x(),
             &[0.5, -0.5],
             1e-12,
         );
         assert_close(
-            solved(&Problem::variational(affine(&[[0.0; 2]; 2], &[-1.0, 0.0]), set()).unwrap()).x(),
+            solved(&Problem::vi(affine(&[[0.0; 2]; 2], &[-1.0, 0.0]), set()).unwrap()).x(),
             &[bound, bound - 1.0],
             1e-12,
         );
@@ -59,7 +57,7 @@ fn an_operator_that_turns_nan_halfway_leaves_the_best_point() {
                 f64::NAN
             };
         });
-        let found = solve(&Problem::variational(operator, Whole::new(1)).unwrap()).unwrap();
+        let found = solve(&Problem::vi(operator, Whole::new(1)).unwrap()).unwrap();
         assert_eq!(found.status(), Status::NumericalError);
         assert!(found.x()[0].is_finite() && found.advice().unwrap().contains("component 0"));
     }
@@ -69,16 +67,14 @@ fn an_operator_that_turns_nan_halfway_leaves_the_best_point() {
 fn an_l1_term_gives_exact_zeros_and_a_cone_its_apex() {
     let f = || affine(&[[2.0, 1.0, 0.0], [1.0, 2.0, 0.0], [0.0, 0.0, 1.0]], &[-5.0, -2.5, 3.0]);
     let cap = Polyhedron::new(Matrix::from_rows(&[[1.0; 3]]).unwrap(), vec![-INF], vec![9.0]).unwrap();
-    for problem in [Problem::variational(f(), Whole::new(3)), Problem::variational(f(), cap)] {
+    for problem in [Problem::vi(f(), Whole::new(3)), Problem::vi(f(), cap)] {
         let found = solved(&problem.unwrap().with_term(L1::new(vec![1.0; 3]).unwrap()).unwrap());
         assert_close(found.x(), &[2.0, 0.0, -2.0], 1e-12);
         assert_eq!(found.x()[1], 0.0);
     }
     let outward = affine(&[[1.0, 0.0], [0.0, 1.0]], &[2.0, 1.0]);
-    let problem = Problem::variational(outward, SecondOrderCone::new(2).unwrap())
-        .unwrap()
-        .with_start(vec![3.0, 1.0])
-        .unwrap();
+    let problem =
+        Problem::vi(outward, SecondOrderCone::new(2).unwrap()).unwrap().with_start(vec![3.0, 1.0]).unwrap();
     assert_close(solved(&problem).x(), &[0.0; 2], 1e-9);
 }
 

@@ -55,7 +55,7 @@ fn boxes_are_solved_in_every_storage_and_benign_ones_without_factorising() {
         (market, false),
     ] {
         let (f, x) = planted(matrix);
-        let found = solved(&Problem::variational(f, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap());
+        let found = solved(&Problem::vi(f, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap());
         assert_close(found.x(), &x, 1e-6);
         assert!(
             found.factorizations() <= if needs_no_factors { 0 } else { 30 },
@@ -68,7 +68,7 @@ fn boxes_are_solved_in_every_storage_and_benign_ones_without_factorising() {
 #[test]
 fn two_threads_find_the_same_solution() {
     let (f, x) = planted(grid(520, 0.0));
-    let problem = Problem::variational(f, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap();
+    let problem = Problem::vi(f, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap();
     let found = Solver::new(Settings::default().with_threads(2)).solve(&problem).unwrap();
     assert_eq!(found.status(), Status::Solved);
     assert_close(found.x(), &x, 1e-7);
@@ -77,7 +77,7 @@ fn two_threads_find_the_same_solution() {
 #[test]
 fn anderson_steps_solve_a_large_matrix_free_problem_in_few_evaluations() {
     let (f, x) = planted(grid(80, 0.3));
-    let problem = Problem::variational(
+    let problem = Problem::vi(
         FnOperator::new(x.len(), move |x, out| f.apply(x, out)),
         BoxSet::uniform(x.len(), 0.0, 1.0).unwrap(),
     );
@@ -92,7 +92,7 @@ fn first_order_steps_over_a_simplex_still_return_its_multiplier() {
     let operator = FnOperator::new(5000, |x, out| {
         (0..5000).for_each(|i| out[i] = x[i] + f64::from(u8::from(i >= 2000)))
     });
-    let found = solved(&Problem::variational(operator, Simplex::new(5000, 1.0).unwrap()).unwrap());
+    let found = solved(&Problem::vi(operator, Simplex::new(5000, 1.0).unwrap()).unwrap());
     assert_close(
         &[found.x()[0] * 2000.0, found.x()[2000], found.multipliers()[0] * 2000.0],
         &[1.0, 0.0, -1.0],
@@ -113,7 +113,7 @@ fn a_nonlinear_membrane_is_solved_without_factorising() {
             .add_scaled(3.0, &Sparse::diagonal(&x.iter().map(|x| x * x).collect::<Vec<_>>()).ok()?.into())
             .ok()
     });
-    let found = solved(&Problem::variational(operator, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap());
+    let found = solved(&Problem::vi(operator, BoxSet::uniform(x.len(), 0.0, 1.0).unwrap()).unwrap());
     assert_close(found.x(), &x, 1e-8);
     assert_eq!(found.factorizations(), 0);
 }

@@ -79,8 +79,7 @@ fn hard_models_are_solved_from_any_start_with_and_without_a_jacobian() {
                 FnOperator::new(n, move |x, out| out.copy_from_slice(&map(x)))
             };
             let found =
-                solve(&Problem::variational(operator, orthant(n)).unwrap().with_start(start).unwrap())
-                    .unwrap();
+                solve(&Problem::vi(operator, orthant(n)).unwrap().with_start(start).unwrap()).unwrap();
             let error = complementarity(found.x(), &map(found.x()));
             if found.status() != Status::Solved || error > 1e-6 {
                 misses.push(format!(
@@ -99,10 +98,9 @@ fn hundreds_of_copies_find_their_ways_from_different_starts() {
     for (name, map, n, farthest) in MODELS {
         let mut draw = uniform(1);
         let start = (0..300 * n).map(|_| draw(0.01, farthest.min(10.0))).collect();
-        let found = solve(
-            &Problem::variational(copies(map, n, 300), orthant(300 * n)).unwrap().with_start(start).unwrap(),
-        )
-        .unwrap();
+        let found =
+            solve(&Problem::vi(copies(map, n, 300), orthant(300 * n)).unwrap().with_start(start).unwrap())
+                .unwrap();
         assert_eq!(found.status(), Status::Solved, "{name}");
         assert!(found.x().chunks(n).all(|x| complementarity(x, &map(x)) < 1e-6), "{name}");
     }
@@ -112,7 +110,7 @@ fn hundreds_of_copies_find_their_ways_from_different_starts() {
 fn an_entropy_over_a_simplex_gives_the_logit_shares() {
     let costs = [1.0, 3.0, 9.0];
     let operator = FnOperator::new(3, move |x, out| (0..3).for_each(|i| out[i] = costs[i] + x[i].ln()));
-    let problem = Problem::variational(operator, Simplex::new(3, 1.0).unwrap())
+    let problem = Problem::vi(operator, Simplex::new(3, 1.0).unwrap())
         .unwrap()
         .with_start(vec![1.0, 0.0, 0.0])
         .unwrap();
@@ -123,7 +121,7 @@ fn an_entropy_over_a_simplex_gives_the_logit_shares() {
 #[test]
 fn an_operator_that_is_undefined_everywhere_is_an_error_that_names_the_component() {
     let operator = FnOperator::new(2, |x, out| out.copy_from_slice(&[x[0], (-1.0 - x[1]).ln()]));
-    let problem = Problem::variational(operator, BoxSet::uniform(2, 0.0, 1.0).unwrap()).unwrap();
+    let problem = Problem::vi(operator, BoxSet::uniform(2, 0.0, 1.0).unwrap()).unwrap();
     assert_eq!(solve(&problem).unwrap_err(), Error::Undefined { component: 1 });
 }
 
@@ -137,7 +135,7 @@ fn a_force_that_only_fades_away_is_never_called_solved() {
     ];
     for map in fading {
         for operator in [copies(map, 1, 1), FnOperator::new(1, move |x, out| out.copy_from_slice(&map(x)))] {
-            let found = solve(&Problem::variational(operator, Whole::new(1)).unwrap()).unwrap();
+            let found = solve(&Problem::vi(operator, Whole::new(1)).unwrap()).unwrap();
             assert_ne!(found.status(), Status::Solved, "at {:?}", found.x());
             assert!(found.advice().is_some());
         }

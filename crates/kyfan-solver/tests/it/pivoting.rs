@@ -11,7 +11,7 @@ fn indefinite_problems_over_a_bounded_box_are_solved() {
         let rows: Vec<Vec<_>> = (0..n).map(|_| (0..n).map(|_| draw(-3.0, 3.0).round()).collect()).collect();
         let (f, mut force) =
             (affine(&rows, &(0..n).map(|_| draw(-3.0, 3.0).round()).collect::<Vec<_>>()), vec![0.0; n]);
-        let found = solved(&Problem::variational(f.clone(), BoxSet::uniform(n, -1.0, 2.0).unwrap()).unwrap());
+        let found = solved(&Problem::vi(f.clone(), BoxSet::uniform(n, -1.0, 2.0).unwrap()).unwrap());
         f.apply(found.x(), &mut force);
         assert_close(
             found.x(),
@@ -30,7 +30,7 @@ fn copositive_problems_and_games_of_losses_are_solved() {
         let rows: Vec<Vec<_>> = (0..n).map(|i| (0..n).map(|j| entry(i, j)).collect()).collect();
         let (f, mut force) =
             (affine(&rows, &(0..n).map(|_| draw(-1.0, -0.9)).collect::<Vec<_>>()), vec![0.0; n]);
-        let found = solved(&Problem::variational(f.clone(), orthant(n)).unwrap());
+        let found = solved(&Problem::vi(f.clone(), orthant(n)).unwrap());
         f.apply(found.x(), &mut force);
         assert!(complementarity(found.x(), &force) < 1e-9);
     }

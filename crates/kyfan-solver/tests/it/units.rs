@@ -21,12 +21,9 @@ fn answers_and_multipliers_follow_the_units() {
         };
         let unscaled = |problem: &Problem| solved(problem).x().iter().map(|x| x / length).collect::<Vec<_>>();
         let hidden = f.clone();
-        assert_close(&unscaled(&from(Problem::variational(f.clone(), orthant(2)))), &[2.0, 3.0], 1e-9);
+        assert_close(&unscaled(&from(Problem::vi(f.clone(), orthant(2)))), &[2.0, 3.0], 1e-9);
         assert_close(
-            &unscaled(&from(Problem::variational(
-                FnOperator::new(2, move |x, out| hidden.apply(x, out)),
-                orthant(2),
-            ))),
+            &unscaled(&from(Problem::vi(FnOperator::new(2, move |x, out| hidden.apply(x, out)), orthant(2)))),
             &[2.0, 3.0],
             1e-8,
         );
@@ -34,7 +31,7 @@ fn answers_and_multipliers_follow_the_units() {
         // On x + y = 1 the forces are x - 6 and -3x - 2, which agree at x = 1.
         let row =
             Polyhedron::new(Matrix::from_rows(&[[1.0, 1.0]]).unwrap(), vec![-INF], vec![length]).unwrap();
-        let problem = from(Problem::variational(f, row));
+        let problem = from(Problem::vi(f, row));
         assert_close(&unscaled(&problem), &[1.0, 0.0], 1e-9);
         assert_close(&[solved(&problem).multipliers()[0] / force], &[5.0], 1e-9);
     }
@@ -43,14 +40,14 @@ fn answers_and_multipliers_follow_the_units() {
 #[test]
 fn a_faint_component_is_solved_as_well_as_a_strong_one() {
     let f = affine(&[[1e8, 0.0, 0.0], [0.0, 1e-8, 0.0], [0.0, 0.0, 1.0]], &[-1e8, -3e-8, 1e15]);
-    assert_close(solved(&Problem::variational(f, orthant(3)).unwrap()).x(), &[1.0, 3.0, 0.0], 1e-9);
+    assert_close(solved(&Problem::vi(f, orthant(3)).unwrap()).x(), &[1.0, 3.0, 0.0], 1e-9);
 }
 
 #[test]
 fn a_start_far_along_a_ray_does_not_pass_for_a_solution() {
     for unit in UNITS {
         let f = affine(&[[1.0, -1.0], [-1.0, 1.0]], &[-unit, -unit]);
-        let problem = Problem::variational(f, orthant(2)).unwrap().with_start(vec![1e14 * unit; 2]).unwrap();
+        let problem = Problem::vi(f, orthant(2)).unwrap().with_start(vec![1e14 * unit; 2]).unwrap();
         assert_eq!(solve(&problem).unwrap().status(), Status::NoSolution);
     }
 }
@@ -59,7 +56,7 @@ fn a_start_far_along_a_ray_does_not_pass_for_a_solution() {
 fn a_solution_far_out_is_found_and_not_denied() {
     let f = affine(&[[1.0, -1.0], [-1.0, 1.0 + 2f64.powi(-20)]], &[-1.0, -1.0]);
     assert_close(
-        solved(&Problem::variational(f, Whole::new(2)).unwrap()).x(),
+        solved(&Problem::vi(f, Whole::new(2)).unwrap()).x(),
         &[1.0 + 2f64.powi(21), 2f64.powi(21)],
         1e-8,
     );
@@ -69,7 +66,7 @@ fn a_solution_far_out_is_found_and_not_denied() {
 fn weights_shape_the_ball_and_the_force() {
     // The solution is the weighted projection of (3, 4), whose norm is 10.
     let f = affine(&[[1.0, 0.0], [0.0, 1.0]], &[-3.0, -4.0]);
-    let problem = Problem::variational(f, Ball::new(vec![0.0; 2], 1.0).unwrap()).unwrap();
+    let problem = Problem::vi(f, Ball::new(vec![0.0; 2], 1.0).unwrap()).unwrap();
     let problem = problem.with_space(Space::weighted(vec![84.0 / 9.0, 1.0]).unwrap()).unwrap();
     assert_close(solved(&problem).x(), &[0.3, 0.4], 1e-9);
 }

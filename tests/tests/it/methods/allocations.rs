@@ -28,10 +28,7 @@ fn more_iterations_make_no_more_allocations() {
     let ramp: Vec<f64> = (1..=n).map(|i| i as f64).collect();
     let f = Affine::new(Sparse::diagonal(&ramp).unwrap(), ramp.iter().map(|i| 3.0 - i).collect()).unwrap();
     let on = |set| {
-        Problem::variational(f.clone(), set)
-            .unwrap()
-            .with_space(Space::weighted(ramp.clone()).unwrap())
-            .unwrap()
+        Problem::vi(f.clone(), set).unwrap().with_space(Space::weighted(ramp.clone()).unwrap()).unwrap()
     };
     let mut problems = sets.map(on).to_vec();
     problems.push(problems[0].clone().with_term(L1::new(ones()).unwrap()).unwrap());
@@ -39,7 +36,7 @@ fn more_iterations_make_no_more_allocations() {
         // Mainge's step changes at every iteration, and with it the factorisation of a linear resolvent.
         for method in catalog().iter().filter(|method| (method.name(), k) != ("mainge", 1)) {
             let [_, few, many] = [1, 20, 60].map(|iterations| {
-                let settings = Settings::default().with_max_iterations(iterations);
+                let settings = Settings::default().with_max_iter(iterations);
                 let solve = || super::run(method.name(), &[("step", 1e-3)], problem, settings).unwrap();
                 measure(|| assert_eq!(solve().iterations(), iterations)).count_total
             });
@@ -51,8 +48,7 @@ fn more_iterations_make_no_more_allocations() {
 #[test]
 fn the_memory_of_the_second_and_third_examples_is_linear() {
     let [small, large] = [3_000, 30_000].map(|m| {
-        let settings =
-            || Settings::default().with_tolerance(Tolerance::Absolute(1e-6)).with_max_iterations(200);
+        let settings = || Settings::default().with_tolerance(Tolerance::Absolute(1e-6)).with_max_iter(200);
         let rotation = measure(|| {
             let solution = super::run("isec", &[], paper::example2(m, 1).unwrap().problem(), settings());
             assert_eq!(solution.unwrap().status(), Status::Solved);

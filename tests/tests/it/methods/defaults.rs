@@ -3,8 +3,8 @@
 use kyfan::methods::catalog;
 use kyfan::problems::{classic, paper};
 use kyfan::sets::{BoxSet, Polyhedron, Simplex};
-use kyfan::vector::{max_distance, max_norm};
 use kyfan::{Affine, Bifunction, Error, FnOperator, L1, Matrix, Problem, Settings, Status};
+use kyfan_core::vector::{max_distance, max_norm};
 
 #[track_caller]
 fn assert_all_find(problem: &Problem, expected: &[f64], share: f64, label: &str) {
@@ -40,7 +40,7 @@ fn in_any_units() {
     for (force, length) in [(1.0, 1.0), (1e-9, 1e9), (1e9, 1e-9), (1e9, 1e9), (1e-9, 1e-9)] {
         // F is (-1, 0, 0) at the solution (1, 0.5, -0.25).
         let f = Affine::new(matrix(force / length), [-4.5, 2.75, 1.5].map(|q| q * force).into()).unwrap();
-        let problem = Problem::variational(f, BoxSet::uniform(3, -length, length).unwrap()).unwrap();
+        let problem = Problem::vi(f, BoxSet::uniform(3, -length, length).unwrap()).unwrap();
         assert_all_find(
             &problem,
             &[length, 0.5 * length, -0.25 * length],
@@ -71,7 +71,7 @@ fn on_the_papers_examples_and_the_classics() {
 #[test]
 fn from_a_start_where_f_is_steep() {
     let f = FnOperator::new(2, |x, out| out.copy_from_slice(&[x[0].exp() - 1f64.exp(), x[1] - 2.0]));
-    let problem = Problem::variational(f, BoxSet::uniform(2, -20.0, 20.0).unwrap()).unwrap();
+    let problem = Problem::vi(f, BoxSet::uniform(2, -20.0, 20.0).unwrap()).unwrap();
     assert_all_find(&problem.with_start(vec![14.0, 0.0]).unwrap(), &[1.0, 2.0], 1e-7, "steep");
 }
 
@@ -80,7 +80,7 @@ fn from_a_start_where_f_is_flat_beside_a_steep_wall() {
     let f = FnOperator::new(2, |x, out| {
         out.copy_from_slice(&[x[0] + x[1] - 1.0, 8.0 * x[1].powi(3) - x[0] + 2.5])
     });
-    let problem = Problem::variational(f, BoxSet::uniform(2, -2.0, 2.0).unwrap()).unwrap();
+    let problem = Problem::vi(f, BoxSet::uniform(2, -2.0, 2.0).unwrap()).unwrap();
     assert_all_find(&problem, &[1.5, -0.5], 1e-7, "wall");
 }
 
@@ -88,7 +88,7 @@ fn from_a_start_where_f_is_flat_beside_a_steep_wall() {
 fn where_f_is_constant() {
     for length in [1e-6, 1.0, 1e6] {
         let f = FnOperator::new(3, |_, out| out.copy_from_slice(&[3.0, 1.0, 2.0]));
-        let problem = Problem::variational(f, Simplex::new(3, length).unwrap()).unwrap();
+        let problem = Problem::vi(f, Simplex::new(3, length).unwrap()).unwrap();
         assert_all_find(&problem, &[0.0, length, 0.0], 1e-7, "constant");
     }
 }
@@ -120,7 +120,7 @@ fn with_kinks_as_a_term_or_as_a_black_box() {
     let cube = BoxSet::uniform(3, -1.0, 1.0).unwrap();
     let rows =
         Polyhedron::new(Matrix::from_rows(&[[2.0, 0.0, 0.0]]).unwrap(), vec![-2.0], vec![2.0]).unwrap();
-    for problem in [Problem::variational(f.clone(), cube.clone()), Problem::variational(f.clone(), rows)] {
+    for problem in [Problem::vi(f.clone(), cube.clone()), Problem::vi(f.clone(), rows)] {
         let problem = problem.unwrap().with_term(L1::new(vec![1.0; 3]).unwrap()).unwrap();
         assert_all_find(&problem, &solution, 1e-7, "term");
     }

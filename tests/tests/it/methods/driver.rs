@@ -6,8 +6,8 @@ use std::time::Duration;
 use kyfan::methods::{Driver, NamedMethod, catalog};
 use kyfan::problems::paper;
 use kyfan::sets::{BoxSet, Polyhedron, Whole};
-use kyfan::vector::max_norm;
 use kyfan::{Cancel, Error, FnOperator, Matrix, Problem, Settings, Status, Tolerance};
+use kyfan_core::vector::max_norm;
 
 use super::run;
 
@@ -73,8 +73,8 @@ fn limits_and_cancelling_return_the_best_point() {
         }
     });
     let limits = [
-        (Settings::default().with_max_iterations(0), Status::IterationLimit, 0),
-        (Settings::default().with_max_iterations(7), Status::IterationLimit, 7),
+        (Settings::default().with_max_iter(0), Status::IterationLimit, 0),
+        (Settings::default().with_max_iter(7), Status::IterationLimit, 7),
         (Settings::default().with_time_limit(Duration::ZERO), Status::TimeLimit, 0),
         (cancelled, Status::Cancelled, 3),
     ];
@@ -90,7 +90,7 @@ fn a_start_that_solves_the_problem_takes_no_iteration() {
     let solution =
         run("isec", &[], &rotation().with_start(vec![0.0; 10]).unwrap(), Settings::default()).unwrap();
     assert_eq!((solution.status(), solution.iterations()), (Status::Solved, 0));
-    let nothing = Problem::variational(FnOperator::new(0, |_, _| {}), Whole::new(0)).unwrap();
+    let nothing = Problem::vi(FnOperator::new(0, |_, _| {}), Whole::new(0)).unwrap();
     assert_eq!(run("isec", &[], &nothing, Settings::default()).unwrap().status(), Status::Solved);
 }
 
@@ -102,7 +102,7 @@ fn nan_from_a_callback_is_a_status_that_names_the_component() {
             let broken = calls.fetch_add(1, Ordering::Relaxed) >= healthy_calls;
             out.copy_from_slice(&[x[1] - 0.5, if broken { f64::NAN } else { 0.5 - x[0] }]);
         });
-        let problem = Problem::variational(f, BoxSet::uniform(2, -1.0, 1.0).unwrap()).unwrap();
+        let problem = Problem::vi(f, BoxSet::uniform(2, -1.0, 1.0).unwrap()).unwrap();
         let solution = run(method.name(), &[], &problem, Settings::default()).unwrap();
         assert_eq!(solution.status(), Status::NumericalError, "{}", method.name());
         assert!(solution.advice().unwrap().contains("component 1") && max_norm(solution.x()) <= 1.0);
@@ -117,8 +117,7 @@ fn no_method_solves_a_problem_without_a_solution() {
         vec![0.0, 2.0],
         vec![1.0, 3.0],
     );
-    let (empty, unbounded) =
-        (Problem::variational(pull(), empty.unwrap()), Problem::variational(pull(), Whole::new(2)));
+    let (empty, unbounded) = (Problem::vi(pull(), empty.unwrap()), Problem::vi(pull(), Whole::new(2)));
     for method in catalog() {
         let status = |problem: &Result<_, _>, settings| {
             run(method.name(), &[], problem.as_ref().unwrap(), settings).unwrap().status()

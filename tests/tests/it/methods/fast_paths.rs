@@ -3,8 +3,8 @@
 use kyfan::methods::NamedMethod;
 use kyfan::problems::classic;
 use kyfan::sets::BoxSet;
-use kyfan::vector::{jitter, max_distance, max_norm};
 use kyfan::{Affine, Matrix, Problem, Settings, Space, Status, Tolerance};
+use kyfan_core::vector::{jitter, max_distance, max_norm};
 
 /// The answer of isec after 60 iterations under the driver, and through an oracle that hides the fast paths.
 fn both_ways(problem: &Problem, parameters: &[(&str, f64)]) -> f64 {
@@ -12,7 +12,7 @@ fn both_ways(problem: &Problem, parameters: &[(&str, f64)]) -> f64 {
     let (method, oracle) =
         (NamedMethod::new("isec", parameters).unwrap(), || kyfan::prox::oracle(problem).unwrap());
     kyfan::methods::Driver::new(
-        Settings::default().with_tolerance(Tolerance::Absolute(0.0)).with_max_iterations(60),
+        Settings::default().with_tolerance(Tolerance::Absolute(0.0)).with_max_iter(60),
     )
     .with_observer(|iteration| last = iteration.answer().to_vec())
     .run(&method, oracle().as_mut())
@@ -39,7 +39,7 @@ fn a_given_step_keeps_double_precision_and_an_estimated_one_six_digits_of_the_pa
         } else {
             Space::euclidean(n)
         };
-        let problem = Problem::variational(f.unwrap(), set).unwrap().with_space(space).unwrap();
+        let problem = Problem::vi(f.unwrap(), set).unwrap().with_space(space).unwrap();
         assert!(both_ways(&problem, &[("step", 0.05)]) < 1e-13);
         assert!((1e-15..1e-6).contains(&both_ways(&problem, &[])));
     }

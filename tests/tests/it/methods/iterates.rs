@@ -3,8 +3,8 @@
 use kyfan::methods::NamedMethod;
 use kyfan::prox::{OracleKind, oracle_of_kind};
 use kyfan::sets::BoxSet;
-use kyfan::vector::max_distance;
 use kyfan::{Matrix, Problem, Quadratic};
+use kyfan_core::vector::max_distance;
 use serde_json::{Value, from_value};
 
 #[test]

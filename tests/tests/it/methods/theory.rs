@@ -3,8 +3,8 @@
 use kyfan::methods::NamedMethod;
 use kyfan::prox::oracle;
 use kyfan::sets::{BoxSet, Whole};
-use kyfan::vector::{jitter, max_distance, norm};
 use kyfan::{Affine, Matrix, Problem, Quadratic, Sparse};
+use kyfan_core::vector::{jitter, max_distance, norm};
 
 use super::{Step, trace};
 
@@ -34,7 +34,7 @@ fn cases(modulus: f64) -> impl Iterator<Item = Case> {
         m.apply(&p, &mut q);
         q.iter_mut().zip(&p).for_each(|(q, p)| *q = -*q - p.trunc());
         let (lipschitz, operator) = (norm(&m.to_dense()), Affine::new(m, q).unwrap());
-        let problem = Problem::variational(operator.clone(), BoxSet::uniform(N, -1.0, 1.0).unwrap()).unwrap();
+        let problem = Problem::vi(operator.clone(), BoxSet::uniform(N, -1.0, 1.0).unwrap()).unwrap();
         Case {
             problem: problem.with_start((0..N).map(|i| draw(3, i)).collect()).unwrap(),
             operator,
@@ -59,7 +59,7 @@ impl Case {
     }
 
     fn unconstrained(self) -> Self {
-        let problem = Problem::variational(self.operator.clone(), Whole::new(N)).unwrap();
+        let problem = Problem::vi(self.operator.clone(), Whole::new(N)).unwrap();
         Self { problem: problem.with_start(self.problem.start().to_vec()).unwrap(), ..self }
     }
 
@@ -251,7 +251,7 @@ fn the_energy_of_the_adaptive_golden_ratio_method_never_grows() {
 fn yl36_finds_the_solution_that_its_map_fixes() {
     // Every point of the second axis solves the problem, and the map fixes the line of height 2.
     let f = Affine::new(Sparse::diagonal(&[1.0, 0.0]).unwrap(), vec![0.0; 2]).unwrap();
-    let problem = Problem::variational(f, Whole::new(2)).unwrap().with_start(vec![1.0, 5.0]).unwrap();
+    let problem = Problem::vi(f, Whole::new(2)).unwrap().with_start(vec![1.0, 5.0]).unwrap();
     let method = NamedMethod::new("yl36", &[("step", 0.5)]).unwrap();
     let method = method.with_map(|x, out| out.copy_from_slice(&[x[0], 2.0])).unwrap();
     assert!(max_distance(&trace(&method, oracle(&problem).unwrap(), 100)[99].answer, &[0.0, 2.0]) < 1e-8);
