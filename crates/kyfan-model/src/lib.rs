@@ -38,7 +38,9 @@ mod translation;
 
 pub use answer::{Answer, ConstraintValue, FirmOutcome, MarketOutcome, PlayerOutcome, UnitOutcome};
 pub use builder::ModelBuilder;
-pub use error::{ModelError, Place, nearest_name};
+#[doc(hidden)]
+pub use error::nearest_name;
+pub use error::{ModelError, Place};
 pub use model::Model;
 pub use statement::{Constraint, Kind, Player, Unit};
 #[doc(hidden)]

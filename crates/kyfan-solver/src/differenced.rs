@@ -14,6 +14,14 @@ pub struct Differenced<O> {
     upper: Vec<f64>,
 }
 
+/// Where a difference moves a coordinate of a point whose max norm is `length`: into the bounds for
+/// the `side` 1, and the other way for -1.
+pub(crate) fn displaced(x: f64, (lower, upper): (f64, f64), length: f64, side: f64) -> f64 {
+    let reach = 1e-7 * (x.abs() + 1e-2 * if length > 0.0 { length } else { 1.0 });
+    let inward = if upper - x >= reach.min(x - lower) { reach } else { -reach };
+    clamp(x + side * inward, lower, upper)
+}
+
 /// Puts each column into the first group that has none of its rows.
 fn independent_groups(rows: &Sparse, columns: &Sparse) -> Vec<Vec<usize>> {
     let (mut groups, mut group_of) = (Vec::<Vec<usize>>::new(), Vec::<usize>::new());
@@ -56,17 +64,14 @@ impl<O: Operator> Operator for Differenced<O> {
     fn jacobian(&self, x: &[f64]) -> Option<Matrix> {
         let (mut base, mut moved, mut point) = (vec![0.0; x.len()], vec![0.0; x.len()], x.to_vec());
         self.apply(x, &mut base);
-        let length = Some(max_norm(x)).filter(|&length| length > 0.0).unwrap_or(1.0);
+        let length = max_norm(x);
         let (starts, mut values) = (self.columns.parts().0, vec![0.0; self.columns.parts().2.len()]);
         for group in &self.groups {
             // A column that is undefined on one side is tried on the other, and is zero if on both.
             let mut pending = group.clone();
             for side in [1.0, -1.0] {
                 pending.retain(|&j| {
-                    let (lower, upper) = (self.lower[j], self.upper[j]);
-                    let reach = 1e-7 * (x[j].abs() + 1e-2 * length);
-                    let inward = if upper - x[j] >= reach.min(x[j] - lower) { reach } else { -reach };
-                    point[j] = clamp(x[j] + side * inward, lower, upper);
+                    point[j] = displaced(x[j], (self.lower[j], self.upper[j]), length, side);
                     point[j] != x[j]
                 });
                 if pending.is_empty() {

@@ -21,7 +21,7 @@ pub use kyfan_core::{
     Result, Set, Settings, Solution, Space, Sparse, Status, Storage, Tolerance,
 };
 pub use kyfan_solver::{
-    Analysis, Monotonicity, Solver, analyze, distance_bound, gap, matrix_game, solve, verify,
+    Analysis, Differenced, Monotonicity, Solver, analyze, distance_bound, gap, matrix_game, solve, verify,
 };
 
 /// Convex sets: those with an exact projection, polyhedra and intersections.

@@ -1,4 +1,5 @@
 //! Tests across crates.
 
+mod api;
 mod dependencies;
 mod methods;

@@ -1,7 +1,9 @@
 //! Jacobians that the operator does not supply.
 
-use kyfan_core::vector::{clamp, max_norm};
+use kyfan_core::vector::max_norm;
 use kyfan_core::{Matrix, Operator};
+
+use crate::differenced::displaced;
 
 /// The most variables for which a Jacobian is worth one evaluation each.
 pub(crate) const MOST_VARIABLES: usize = 3000;
@@ -15,12 +17,10 @@ pub(super) fn jacobian(operator: &dyn Operator, x: &[f64], lower: &[f64], upper:
     let (mut base, mut moved, mut point, mut values) =
         (vec![0.0; n], vec![0.0; n], x.to_vec(), vec![0.0; n * n]);
     operator.apply(x, &mut base);
-    let length = Some(max_norm(x)).filter(|&length| length > 0.0).unwrap_or(1.0);
+    let length = max_norm(x);
     for j in 0..n {
-        let reach = 1e-7 * (x[j].abs() + 1e-2 * length);
-        let inward = if upper[j] - x[j] >= reach.min(x[j] - lower[j]) { reach } else { -reach };
-        for step in [inward, -inward] {
-            point[j] = clamp(x[j] + step, lower[j], upper[j]);
+        for side in [1.0, -1.0] {
+            point[j] = displaced(x[j], (lower[j], upper[j]), length, side);
             if point[j] == x[j] {
                 continue;
             }

@@ -5,6 +5,7 @@ mod defaults;
 mod driver;
 mod fast_paths;
 mod iterates;
+mod plain_oracle;
 mod theory;
 
 use kyfan::methods::{Driver, Method, NamedMethod};
