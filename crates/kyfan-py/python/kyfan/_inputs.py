@@ -14,6 +14,7 @@ from . import _native
 Array: TypeAlias = NDArray[np.float64]
 
 BAND_ENTRIES = 2**13
+DOUBLE = np.dtype(np.float64)
 
 
 class SparseLike(Protocol):
@@ -27,6 +28,8 @@ MatrixLike: TypeAlias = ArrayLike | SparseLike
 
 def _numeric(value: Any, what: str, missing: float = math.nan) -> NDArray[Any]:
     """The value as an array of any real type. `missing` stands for None."""
+    if type(value) is np.ndarray and value.dtype is DOUBLE:
+        return value
     if hasattr(value, "toarray"):
         value = value.toarray()
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
@@ -43,16 +46,22 @@ def _numeric(value: Any, what: str, missing: float = math.nan) -> NDArray[Any]:
     return array
 
 
+def _is_ready(array: NDArray[Any]) -> bool:
+    """Whether the native module can read the array as it lies."""
+    return array.dtype is DOUBLE and array.flags.c_contiguous and array.flags.aligned
+
+
 def reals(value: Any, what: str, missing: float = math.nan) -> Array:
     """The value as contiguous doubles, copied only if need be."""
-    array = _numeric(value, what, missing).astype(np.float64, order="C", copy=False).view(np.float64)
-    return array if array.flags.aligned else array.copy()
+    array = _numeric(value, what, missing)
+    return array if _is_ready(array) else np.array(array, DOUBLE, order="C").view(DOUBLE)
 
 
 def _bands(array: NDArray[Any]) -> Iterable[Array]:
     """The rows as doubles. Any conversion works within the cache, and makes no second large copy."""
-    is_ready = array.dtype == np.float64 and array.flags.c_contiguous
-    rows = max(8, len(array) if is_ready else BAND_ENTRIES // max(1, array.shape[1]))
+    if _is_ready(array):
+        return [array]
+    rows = max(8, BAND_ENTRIES // max(1, array.shape[1]))
     return (reals(array[first : first + rows], "a matrix") for first in range(0, len(array), rows))
 
 
@@ -64,6 +73,8 @@ def _real(entry: Any) -> float:
 
 def vector(value: Any, what: str, missing: float = math.nan) -> Array:
     """A copy of a row or a column. A number keeps its zero dimensions, for `spread`."""
+    if type(value) is float or (type(value) is int and abs(value) < 2**63):
+        return np.array(float(value))
     array = reals(value, what, missing)
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
         raise ValueError(f"{what} must be a vector, but has the shape {array.shape}")
