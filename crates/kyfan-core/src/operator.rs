@@ -1,3 +1,5 @@
+use std::fmt;
+
 use crate::vector::add_scaled;
 use crate::{Matrix, Result, check_finite, check_len};
 
@@ -111,5 +113,11 @@ impl Operator for FnOperator {
 
     fn jacobian(&self, x: &[f64]) -> Option<Matrix> {
         self.jacobian.as_ref()?(x)
+    }
+}
+
+impl fmt::Debug for FnOperator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FnOperator").field("dim", &self.dim).finish_non_exhaustive()
     }
 }

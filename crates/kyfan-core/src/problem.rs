@@ -127,3 +127,14 @@ impl fmt::Debug for Problem {
         f.debug_struct("Problem").field("dim", &self.dim()).finish_non_exhaustive()
     }
 }
+
+impl fmt::Debug for Form {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = match self {
+            Self::Operator(_) => "Operator",
+            Self::Quadratic(_) => "Quadratic",
+            Self::General(_) => "General",
+        };
+        f.debug_struct(name).field("dim", &self.dim()).finish_non_exhaustive()
+    }
+}

@@ -218,6 +218,22 @@ pub fn clamp(value: f64, lower: f64, upper: f64) -> f64 {
     if raised > upper { upper } else { raised }
 }
 
+/// The most that repeated use of `map` stretches a vector in one use: the power method.
+pub fn stretch(dim: usize, rounds: usize, mut map: impl FnMut(&[f64], &mut [f64])) -> f64 {
+    let (mut v, mut image) = ((0..dim).map(|i| jitter(i, 0)).collect::<Vec<_>>(), vec![0.0; dim]);
+    let mut most: f64 = 0.0;
+    for _ in 0..rounds {
+        map(&v, &mut image);
+        let length = norm(&image);
+        if !length.is_normal() {
+            break;
+        }
+        most = most.max(length / norm(&v));
+        v.iter_mut().zip(&image).for_each(|(v, image)| *v = image / length);
+    }
+    most
+}
+
 /// A fixed pseudo-random number for `(index, round)`, of either sign and of size in `[0.5, 1)`.
 #[inline(always)]
 pub fn jitter(index: usize, round: u64) -> f64 {

@@ -1,3 +1,4 @@
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -154,4 +155,13 @@ fn restarted(problem: &Problem, seed: u64, distance: f64) -> Result<Problem> {
         if (lower..=upper).contains(&(x + shift)) { x + shift } else { (x - shift).max(lower).min(upper) }
     };
     problem.clone().with_start(problem.start().iter().enumerate().map(moved).collect())
+}
+
+impl fmt::Debug for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Comparison")
+            .field("title", &self.title)
+            .field("entrants", &self.entrants)
+            .finish_non_exhaustive()
+    }
 }

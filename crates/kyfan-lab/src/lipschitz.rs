@@ -1,6 +1,6 @@
 //! The constant `L` in whose units steps are tuned, so that one tuning serves every size.
 
-use kyfan_core::vector::{jitter, max_norm, norm};
+use kyfan_core::vector::{max_norm, stretch};
 use kyfan_core::{Form, Matrix, Problem};
 
 const ROUNDS: usize = 100;
@@ -17,22 +17,6 @@ pub(crate) fn lipschitz(problem: &Problem) -> f64 {
     exact.or_else(|| slope_near_start(problem).filter(|slope| slope.is_normal())).unwrap_or(1.0)
 }
 
-/// The most that repeated use of `map` stretches a vector in one use.
-fn stretch(dim: usize, mut map: impl FnMut(&[f64], &mut [f64])) -> f64 {
-    let (mut v, mut image) = ((0..dim).map(|i| jitter(i, 0)).collect::<Vec<_>>(), vec![0.0; dim]);
-    let mut most: f64 = 0.0;
-    for _ in 0..ROUNDS {
-        map(&v, &mut image);
-        let length = norm(&image);
-        if !length.is_normal() {
-            break;
-        }
-        most = most.max(length / norm(&v));
-        v.iter_mut().zip(&image).for_each(|(v, image)| *v = image / length);
-    }
-    most
-}
-
 /// The norm of `matrix` as a map of the problem's space, by power iteration.
 fn spectral_norm(problem: &Problem, matrix: &Matrix) -> f64 {
     let (space, mut product) = (problem.space(), vec![0.0; problem.dim()]);
@@ -43,7 +27,7 @@ fn spectral_norm(problem: &Problem, matrix: &Matrix) -> f64 {
         matrix.apply_transpose(&product, out);
         out.iter_mut().enumerate().for_each(|(i, out)| *out /= space.weight(i).sqrt());
     };
-    stretch(problem.dim(), normal_map).sqrt()
+    stretch(problem.dim(), ROUNDS, normal_map).sqrt()
 }
 
 fn slope_near_start(problem: &Problem) -> Option<f64> {
@@ -52,7 +36,7 @@ fn slope_near_start(problem: &Problem) -> Option<f64> {
     oracle.backward(0.0, problem.start(), &mut center).ok()?;
     oracle.gradient(&center, &mut force).ok()?;
     let reach = 1e-4 * Some(max_norm(&center)).filter(|&size| size > 0.0).unwrap_or(1.0);
-    Some(stretch(dim, |v, out| {
+    Some(stretch(dim, ROUNDS, |v, out| {
         let near: Vec<f64> = center.iter().zip(v).map(|(center, v)| center + reach * v).collect();
         let is_defined = oracle.gradient(&near, out).is_ok();
         out.iter_mut()

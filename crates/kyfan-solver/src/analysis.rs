@@ -1,6 +1,6 @@
 //! The structure, monotonicity and conditioning of a problem.
 
-use kyfan_core::vector::{jitter, max_distance, max_norm, norm};
+use kyfan_core::vector::{jitter, max_distance, max_norm, stretch};
 use kyfan_core::{Error, Matrix, Problem, Result, Space, Sparse, Storage};
 use kyfan_prox::definite::{self, ROUNDING};
 
@@ -141,19 +141,16 @@ fn in_orthonormal_basis(matrix: &Matrix, space: &Space) -> Result<Matrix> {
 
 /// The norm, and whether the matrix acts as its transpose does.
 fn probe(matrix: &Matrix) -> (f64, bool) {
-    let mut v: Vec<_> = (0..matrix.rows()).map(|i| jitter(i, 0)).collect();
-    let (mut image, mut mirrored, mut size) = (v.clone(), v.clone(), 0.0);
+    let v: Vec<_> = (0..matrix.rows()).map(|i| jitter(i, 0)).collect();
+    let (mut image, mut mirrored) = (v.clone(), v.clone());
     matrix.apply(&v, &mut image);
     matrix.apply_transpose(&v, &mut mirrored);
     let is_symmetric = max_distance(&image, &mirrored) <= 1e-12 * max_norm(&image);
-    for _ in 0..40 {
-        let length = norm(&v).max(f64::MIN_POSITIVE);
-        v.iter_mut().for_each(|v| *v /= length);
-        matrix.apply(&v, &mut image);
-        size = norm(&image);
-        matrix.apply_transpose(&image, &mut v);
-    }
-    (size, is_symmetric)
+    let squared = stretch(v.len(), 40, |v, out| {
+        matrix.apply(v, &mut image);
+        matrix.apply_transpose(&image, out);
+    });
+    (squared.sqrt(), is_symmetric)
 }
 
 /// `M + M'`, or a matrix below it.

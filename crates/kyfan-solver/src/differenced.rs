@@ -5,6 +5,7 @@ use kyfan_core::{Matrix, Operator, Result, Sparse, check_len};
 
 /// An operator whose Jacobian is found by forward differences. Columns that share no row move in
 /// one evaluation (Curtis, Powell and Reid), so a banded Jacobian costs as many as its band is wide.
+#[derive(Debug)]
 pub struct Differenced<O> {
     operator: O,
     /// The pattern, with a row for each column of the Jacobian.

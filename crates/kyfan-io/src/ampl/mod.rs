@@ -33,10 +33,15 @@ const SOLVER: &str = concat!("kyfan ", env!("CARGO_PKG_VERSION"));
 /// A complementarity problem or a square system that AMPL, Pyomo or JuMP has written to `STUB.nl`,
 /// with the names in `STUB.col` and `STUB.row` if they are there.
 ///
-/// ```no_run
-/// let stub = kyfan_io::Stub::open("model")?;
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("model");
+/// # let header = "g3 1 1 0\n 1 1 0 0 1\n 0 0\n 0 0\n 0 0 0\n 0 0 0 1\n 0 0 0 0 0\n 1 0\n 0 0\n 0 0 0 0 0\n";
+/// # std::fs::write(path.with_extension("nl"), format!("{header}C0\nn0\nr\n4 6\nb\n3\nk0\nJ0 1\n0 2\n"))?;
+/// let stub = kyfan_io::Stub::open(&path)?; // model.nl says 2 x = 6
 /// let solution = stub.model().solve(&mut kyfan_solver::Solver::new(Default::default()))?;
 /// println!("{}", stub.reply(&solution)?);
+/// assert!((solution.x()[0] - 3.0).abs() < 1e-8 && path.with_extension("sol").exists());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Stub {

@@ -5,6 +5,7 @@ mod kinds;
 pub(crate) mod units;
 mod values;
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -151,4 +152,13 @@ pub(crate) fn decode_declared(reader: &mut Reader, bytes: Vec<u8>) -> Result<Str
         }
     }
     decode(reader, bytes)
+}
+
+impl fmt::Debug for ProblemFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ProblemFile")
+            .field("paths", &self.paths())
+            .field("model", &self.model)
+            .finish_non_exhaustive()
+    }
 }

@@ -6,6 +6,7 @@ mod example;
 mod printed;
 mod tuning;
 
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -257,5 +258,14 @@ impl Reproduction {
              other seeds.{spread} {RESIDUAL_NOTE}",
             self.tuning.trials
         )
+    }
+}
+
+impl fmt::Debug for Reproduction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reproduction")
+            .field("examples", &self.examples)
+            .field("entrants", &self.entrants)
+            .finish_non_exhaustive()
     }
 }

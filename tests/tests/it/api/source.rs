@@ -101,21 +101,25 @@ impl Source {
     /// The item that `path` stands for in `module`, and its own module; `None` if it is another crate's.
     pub(super) fn resolve(&self, module: &[String], path: &[String]) -> Option<(Vec<String>, &Item)> {
         let items = self.modules.get(module)?;
+        // A module may share its name with a function in it, and then only a public one counts.
+        let is_called = |item: &Item, name: &String| {
+            heading(item).is_some_and(|(own, visibility, attributes)| {
+                own == name && (!matches!(item, Item::Mod(_)) || is_public(visibility, attributes))
+            })
+        };
         match path {
-            [name] => {
-                match items.iter().find(|item| heading(item).is_some_and(|heading| heading.0 == name)) {
-                    Some(item) => Some((module.to_vec(), item)),
-                    None => {
-                        let uses = items
-                            .iter()
-                            .filter_map(|item| if let Item::Use(item) = item { Some(item) } else { None });
-                        let binding = uses
-                            .flat_map(|item| bindings(&item.tree, &[]))
-                            .find(|binding| binding.name == *name)?;
-                        (binding.path != path).then(|| self.resolve(module, &binding.path))?
-                    }
+            [name] => match items.iter().find(|item| is_called(item, name)) {
+                Some(item) => Some((module.to_vec(), item)),
+                None => {
+                    let uses = items
+                        .iter()
+                        .filter_map(|item| if let Item::Use(item) = item { Some(item) } else { None });
+                    let binding = uses
+                        .flat_map(|item| bindings(&item.tree, &[]))
+                        .find(|binding| binding.name == *name)?;
+                    (binding.path != path).then(|| self.resolve(module, &binding.path))?
                 }
-            }
+            },
             [first, rest @ ..] if first == "crate" => self.resolve(&[], rest),
             [first, rest @ ..] if first == "super" => self.resolve(&module[..module.len() - 1], rest),
             [first, rest @ ..] => self.resolve(&joined(module, first), rest),
