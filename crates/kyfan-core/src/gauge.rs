@@ -212,6 +212,18 @@ impl Gauge {
         Ok(largest(moves.zip(&self.scales).map(|(moved, scale)| moved / (step * scale))))
     }
 
+    /// The largest terms among the components that no bound clearly holds, if there are any.
+    fn free_terms(&self, problem: &Problem, x: &[f64], length: f64) -> Option<f64> {
+        let (lower, upper) = problem.set().bounds().filter(|_| !lacks_gradient(problem))?;
+        let terms = |i: usize| {
+            let (force, scale) = (self.force[i], self.scales[i]);
+            let room = if force > 0.0 { x[i] - lower[i] } else { upper[i] - x[i] };
+            let is_held = room <= PROBE_STEP * length && force.abs() > PROBE_STEP * scale;
+            if is_held { 0.0 } else { scale + CARRIED_FORCE * force.abs() }
+        };
+        Some(largest((0..x.len()).map(terms)).0).filter(|&terms| terms > 0.0)
+    }
+
     /// Sizes the terms of each component of `F` from how it answers small moves, and returns the
     /// step that turns forces into lengths.
     fn measure_scales(&mut self, oracle: &mut dyn Oracle, x: &[f64]) -> Result<f64> {
@@ -247,6 +259,9 @@ impl Gauge {
         }
         let (force, terms) = (max_norm(&self.force), max_norm(&self.scales));
         let net = Some(net.max(CARRIED_FORCE * force)).filter(|&net| net > 0.0).unwrap_or(terms);
+        // A huge force that a bound carries, such as a prohibitive cost, says nothing about the others.
+        let net =
+            self.free_terms(oracle.problem(), x, length).map_or(net, |free| net.min(free / CARRIED_FORCE));
         // With no force at all, only the distance from the set is left to measure, at any step.
         let net = if net > length * 1e-290 { net } else { length };
         let coupled = oracle.problem().set().bounds().is_none() || lacks_gradient(oracle.problem());

@@ -1,3 +1,4 @@
+use crate::vector::max_norm;
 use crate::{Error, Result, check_finite, check_len};
 
 /// A sparse matrix in compressed rows, with sorted, distinct, 32-bit column indices.
@@ -48,6 +49,11 @@ impl Sparse {
             row.sort_by_key(|entry| entry.0);
             let runs = row.chunk_by(|a, b| a.0 == b.0);
             matrix.push_row(runs.map(|run| (run[0].0 as usize, run.iter().map(|entry| entry.1).sum())));
+        }
+        if !max_norm(&matrix.values).is_finite()
+            && let Some((i, j, sum)) = matrix.entries().find(|entry| !entry.2.is_finite())
+        {
+            return Err(Error::Invalid(format!("the entries at ({i}, {j}) add up to {sum}")));
         }
         Ok(matrix)
     }
