@@ -11,6 +11,7 @@ use crate::reader::unpack;
 use crate::{Error, Result, limits};
 
 const HEADER: usize = 128;
+const DOUBLE: u32 = 9;
 const COMPRESSED: u32 = 15;
 const COMPLEX_FLAG: usize = 0x800;
 const STRUCT_CLASS: usize = 2;
@@ -70,7 +71,7 @@ impl<'a> Elements<'a> {
             5 => (b'i', 4),
             6 => (b'u', 4),
             7 => (b'f', 4),
-            9 => (b'f', 8),
+            DOUBLE => (b'f', 8),
             12 => (b'i', 8),
             13 => (b'u', 8),
             _ => return Err(cut_short()),
@@ -128,8 +129,8 @@ impl<'a> Variable<'a> {
             let (inner, starts) = (indices(self.rest.numbers()?)?, indices(self.rest.numbers()?)?);
             // MATLAB tags the one-byte values of a logical matrix as doubles.
             const LOGICAL_FLAG: usize = 0x200;
-            let values =
-                if self.flags & LOGICAL_FLAG != 0 { vec![1.0; inner.len()] } else { self.rest.numbers()? };
+            let is_mistagged = self.flags & LOGICAL_FLAG != 0 && self.rest.clone().next()?.0 == DOUBLE;
+            let values = if is_mistagged { vec![1.0; inner.len()] } else { self.rest.numbers()? };
             return Array::sparse(rows, cols, transposed(expand(cols, &starts, &inner, &values)?));
         }
         limits::check_shape(rows, cols, rows.saturating_mul(cols))?;

@@ -43,6 +43,19 @@ fn one_triangle_is_mirrored() {
 }
 
 #[test]
+fn a_logical_sparse_matrix_keeps_its_stored_zeros() {
+    // SciPy tags the bytes as such and may store a false. MATLAB tags them as doubles and never does.
+    for (tag, bytes, expected) in [(2, 0x0001, [1.0, 0.0]), (9, 0x0101, [1.0, 1.0])] {
+        let (flags, shape, name) = ([6, 8, 0x205, 2], [5, 8, 2, 1], [1 << 16 | 1, u32::from(b'L')]);
+        let words =
+            [&[14, 80][..], &flags, &shape, &name, &[5, 8, 0, 1], &[5, 8, 0, 2], &[2 << 16 | tag, bytes]];
+        let mut file = [&[b' '; 124][..], b"\0\x01IM"].concat();
+        file.extend(words.concat().into_iter().flat_map(u32::to_le_bytes));
+        assert_eq!(read_matrix(Folder::new().write("l.mat", file)).unwrap().to_dense(), expected);
+    }
+}
+
+#[test]
 fn what_is_not_a_real_matrix_is_named() {
     for (name, cause) in [
         ("complex.npy", "complex"),
