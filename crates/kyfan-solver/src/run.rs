@@ -142,7 +142,18 @@ impl<'a> Run<'a> {
         let has_constraints = z.len() > system.dim();
         let (mut assessment, mut is_feasible) = (system.absolute_balance(z, &value), true);
         if is_defined && (has_constraints || matches!(self.tolerance, Tolerance::Relative(_))) {
-            match system.balance(z, &value) {
+            // Where the gauge below is too dear, a point that is about to pass is probed instead.
+            let is_dear = self.problem.is_some_and(|problem| !problem.set().projects_cheaply());
+            let mut balance = system.balance(z, &value, false);
+            let is_relative = matches!(self.tolerance, Tolerance::Relative(_));
+            if is_dear
+                && is_relative
+                && !system.has_affine_operator()
+                && balance.as_ref().is_some_and(|b| b.assessment.passes(self.tolerance))
+            {
+                balance = system.balance(z, &value, true);
+            }
+            match balance {
                 Some(balance) => {
                     // The primal-dual residual bounds the true one only at a feasible point.
                     let allowed = if let Tolerance::Relative(share) = self.tolerance {

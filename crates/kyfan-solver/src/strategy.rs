@@ -1,8 +1,8 @@
 //! Which stages run, and in which order. Each either ends the solve or hands on its best point.
 
-use kyfan_core::{Error, Farkas, Problem, Status, Storage};
+use kyfan_core::{Error, Problem, Status, Storage};
 
-use crate::certificate::{complete, prove_empty, prove_no_solution};
+use crate::certificate::{complete, prove_crossed, prove_empty, prove_no_solution};
 use crate::conjugate::{conjugate, conjugate_newton};
 use crate::first_order::{Budget, iterate, relax};
 use crate::linear::products_per_solve;
@@ -31,11 +31,7 @@ pub(crate) fn search(run: &mut Run, problem: &Problem, is_promising: bool, memor
         operator(problem).map(|operator| System::of_problem(problem, operator)).transpose()?.flatten();
     if let Some(system) = &mut system {
         system.threads = run.threads.clone();
-        if let Some(i) = (0..system.primal()).find(|&i| system.lower[i] > system.upper[i]) {
-            run.cause = Some(format!("variable {i} (counting from 0) has its lower bound above its upper"));
-            run.farkas = Some(Farkas::Rows(vec![0.0; system.constraint_count()]));
-            return Err(Stop::Ended(Status::Infeasible));
-        }
+        prove_crossed(run, system)?;
         let is_same = memory.system.as_ref().is_some_and(|previous| system.has_matrix_of(previous));
         memory.workspace.take_if(|workspace| !is_same || !workspace.suits(system));
     }

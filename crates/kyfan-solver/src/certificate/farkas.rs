@@ -17,6 +17,14 @@ const LEAK: f64 = 1e-12;
 /// The share of its terms by which the contradiction must hold.
 const MARGIN: f64 = 1e-9;
 
+/// Ends the solve as infeasible if the bounds of a variable cross. No test of a point looks for that.
+pub(crate) fn prove_crossed(run: &mut Run, system: &System) -> Flow {
+    let Some(i) = (0..system.primal()).find(|&i| system.lower[i] > system.upper[i]) else { return Ok(()) };
+    run.cause = Some(format!("variable {i} (counting from 0) has its lower bound above its upper"));
+    run.farkas = Some(Farkas::Rows(vec![0.0; system.constraint_count()]));
+    Err(Stop::Ended(Status::Infeasible))
+}
+
 /// Ends the solve as infeasible, if that can be proved.
 pub(crate) fn prove_empty(run: &mut Run, problem: &Problem) -> Flow {
     let described =
@@ -101,4 +109,32 @@ fn contradiction(run: &mut Run, constraints: &Constraints) -> Flow<Option<Vec<f6
         }
     }
     Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the weights 1 and -1 prove, from `(at, at)`, that no point has `x - y <= 1` and
+    /// `x - (1 - tilt) y >= 1 + shortfall`.
+    fn is_proof(tilt: f64, shortfall: f64, at: f64) -> bool {
+        let mut rows = Constraints::new(2);
+        rows.add_row([(0, 1.0), (1, -1.0)], f64::NEG_INFINITY, 1.0);
+        rows.add_row([(0, 1.0), (1, tilt - 1.0)], 1.0 + shortfall, f64::INFINITY);
+        let nothing = Affine::new(Sparse::diagonal(&[0.0; 2]).unwrap(), vec![0.0; 2]).unwrap();
+        let system = System::new(Arc::new(nothing), Space::euclidean(2), &rows).unwrap();
+        let (z, mut value) = ([at, at, 1.0, -1.0], [0.0; 4]);
+        assert!(system.evaluate(&z, &mut value));
+        let scaling = crate::system::Scaling { units: vec![1.0; 4], energy: 1.0 };
+        system.is_contradiction(&z, &mut value, &scaling, LEAK, MARGIN)
+    }
+
+    #[test]
+    fn only_parallel_rows_that_clearly_cross_are_a_contradiction() {
+        assert!(is_proof(0.0, 1.0, 0.0) && is_proof(0.0, 1e-7, 0.0));
+        assert!(!is_proof(0.0, -1.0, 0.0), "the rows overlap");
+        assert!(!is_proof(0.0, 1e-15, 0.0), "the limits differ by rounding");
+        assert!(!is_proof(1e-10, 1.0, 0.0), "the rows meet at y = 1e10");
+        assert!(!is_proof(1e-13, 1.0, 1e13), "the rows meet at this very point");
+    }
 }

@@ -6,7 +6,7 @@ mod gap;
 mod projection;
 
 pub use distance::distance_bound;
-pub(crate) use farkas::{prove_empty, prove_no_solution};
+pub(crate) use farkas::{prove_crossed, prove_empty, prove_no_solution};
 pub use gap::gap;
 pub(crate) use projection::complete;
 pub use projection::verify;

@@ -8,7 +8,7 @@ use kyfan_core::{
     Affine, Assessment, Problem, Result, Settings, Solution, Sparse, Status, check_finite, check_len,
 };
 
-use super::prove_empty;
+use super::{prove_crossed, prove_empty};
 use crate::newton::Guess;
 use crate::reduce::{operator, reduce};
 use crate::run::{Candidate, Flow, Run, Stop};
@@ -36,6 +36,7 @@ fn judge(run: &mut Run, problem: &Problem, x: &[f64]) -> Flow {
     let system =
         operator(problem).map(|operator| System::of_problem(problem, operator)).transpose()?.flatten();
     let Some(system) = system else { return run.offer_point(x).map(drop) };
+    prove_crossed(run, &system)?;
     let has_jacobian = operator(problem).is_some_and(|operator| operator.jacobian(x).is_some());
     let outcome = if problem.set().projects_cheaply() && !has_jacobian {
         run.offer_point(x).map(drop)

@@ -222,4 +222,64 @@ mod tests {
             assert_eq!(linear.take_count(), 1);
         }
     }
+
+    /// A diagonally dominant matrix on the pattern `is_linked`, with half of its rows as constraints.
+    fn patterned(n: usize, skew: f64, is_linked: fn(usize, usize) -> bool) -> Matrix {
+        let mut entries: Vec<_> = (0..n).map(|i| (i, i, 1.0)).collect();
+        for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))).filter(|&(i, j)| is_linked(i, j)) {
+            let (a, sign) = (jitter(i * n + j, 0), if (i < n / 2) == (j < n / 2) { 1.0 } else { -1.0 });
+            entries.extend([(i, j, a), (j, i, sign * a * (1.0 - skew)), (i, i, 1.0), (j, j, 1.0)]);
+        }
+        Sparse::from_triplets(n, n, &entries).unwrap().into()
+    }
+
+    /// One step leaves nothing for refinement to mend, so this holds faer's orderings, supernodes,
+    /// pivot signs and scratch sizes to what is assumed of them.
+    #[test]
+    fn sparse_factors_are_exact_on_any_pattern_and_free_set() {
+        let patterns: [fn(usize, usize) -> bool; 5] = [
+            |_, _| false,
+            |i, j| (i, j) == (300, 7),
+            |i, j| i == 399 || j == 0,
+            |i, j| i - j == 1 || i - j == 20,
+            |i, j| jitter(i, j as u64) > 0.9,
+        ];
+        let (n, threads) = (400, Threads::new(2));
+        for (k, is_linked) in patterns.into_iter().enumerate() {
+            for (skew, pivoting) in [(0.0, false), (1.5, false), (1.5, true)] {
+                let matrix = patterned(n, skew, is_linked);
+                let mut factor = SparseFactor::new(&matrix, n / 2, None).unwrap();
+                for fixed_every in [n, 3, 1] {
+                    let free: Vec<_> = (0..n).map(|i| i % fixed_every != 0).collect();
+                    let planted: Vec<_> = (0..n).map(|i| if free[i] { jitter(i, 9) } else { 0.0 }).collect();
+                    let (shift, mut x) = (vec![0.0; n], vec![0.0; n]);
+                    matrix.apply(&planted, &mut x);
+                    (0..n).filter(|&i| !free[i]).for_each(|i| x[i] = 0.0);
+                    assert!(threads.factorize(true, |par| factor.factor(&free, &shift, pivoting, par)));
+                    factor.solve(&mut x);
+                    assert!(max_distance(&x, &planted) < 1e-11, "pattern {k}, skew {skew}, {pivoting}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_singular_block_is_never_called_solved_and_an_empty_one_is() {
+        for (n, skew, pivoting) in
+            [(4, 0.0, false), (4, 1.0, false), (99, 0.0, false), (99, 1.0, false), (99, 1.0, true)]
+        {
+            // The first two rows are equal, and their right-hand sides are not.
+            let mut entries: Vec<_> = (0..n).map(|i| (i, i, 1.0)).collect();
+            entries.extend([(0, 1, 1.0), (1, 0, 1.0), (2, 3, skew)]);
+            let matrix = Sparse::from_triplets(n, n, &entries).unwrap().into();
+            let (shift, mut rhs, mut found) = (vec![0.0; n], vec![0.0; n], vec![1.0; n]);
+            rhs[0] = 1.0;
+            let mut linear = Linear::new(n, Threads::new(1));
+            linear.set_pivoting(pivoting);
+            linear.factor(&matrix, &vec![true; n], &shift);
+            assert!(linear.solve(&shift, &rhs, &mut found, 1e-11, 1) > 0.5, "n {n}, skew {skew}, {pivoting}");
+            assert!(linear.factor(&matrix, &vec![false; n], &shift));
+            assert_eq!((linear.solve(&shift, &rhs, &mut found, 1e-11, 1), found), (0.0, vec![0.0; n]));
+        }
+    }
 }

@@ -93,3 +93,31 @@ impl<'a> Tableau<'a> {
         Ok(None)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Instant;
+
+    use kyfan_core::Settings;
+    use kyfan_core::vector::jitter;
+
+    use super::*;
+
+    /// With a strictly copositive matrix Lemke's path must end in a solution, whatever the ties.
+    #[test]
+    fn ties_neither_cycle_nor_end_in_a_ray() {
+        let settings = Settings::default();
+        for round in 0..300 {
+            let n = 3 + round as usize % 8;
+            let entry = |i, j| if i == j { 1.0 } else { 1.0 + jitter(i * n + j, round).signum() };
+            let columns: Vec<Vec<_>> = (0..n).map(|j| (0..n).map(|i| entry(i, j)).collect()).collect();
+            let (mut w, cover) = (vec![-1.0; n], vec![1.0; n]);
+            let mut run = Run::new(None, &settings, Instant::now());
+            let Ok(Some(z)) = Tableau::new(&columns, &w, &cover).follow(&mut run, 2 * n, 2000) else {
+                panic!("no solution for {columns:?}")
+            };
+            columns.iter().zip(&z).for_each(|(column, &z)| add_scaled(&mut w, z, column));
+            assert!(w.iter().zip(&z).all(|(w, &z)| w.min(z).abs() < 1e-10), "{columns:?}");
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! The test for a solution of a primal-dual system. It is the core's gauge with the sizes of the
 //! terms read from the Jacobian, and "largest" and "smallest" meant in equilibrated units.
 
-use kyfan_core::vector::clamp;
+use kyfan_core::vector::{clamp, jitter};
 use kyfan_core::{Assessment, Matrix};
 
 use super::System;
@@ -12,6 +12,11 @@ pub(super) const SMALLEST_SHARE: f64 = 1e-5;
 /// Terms count up to this multiple of the data. Beyond it they are large only by cancelling, as
 /// they do along a ray of a problem with no solution.
 const LARGEST_TERMS: f64 = 1e2;
+
+/// The share of each variable by which a probe moves it.
+const PROBE_STEP: f64 = 1e-6;
+/// Terms cancel in part under a probe, so they count up to this multiple of what it finds.
+const PROBE_ALLOWANCE: f64 = 1e2;
 
 /// How well the forces and the constraints balance at a point.
 pub(crate) struct Balance {
@@ -64,8 +69,27 @@ impl System {
             .fold(0.0, f64::max)
     }
 
-    /// Tests `z`, given `value = G(z)`; `None` without a Jacobian.
-    pub(crate) fn balance(&self, z: &[f64], value: &[f64]) -> Option<Balance> {
+    /// Lowers the terms of the forces to what small moves of `z` bear out. The Jacobian overstates
+    /// them beside a pole, and where it is wrong.
+    fn confirm_terms(&self, z: &[f64], value: &[f64], terms: &mut [f64]) {
+        let (mut probed, mut found) = (vec![0.0; z.len()], vec![0.0f64; self.dim()]);
+        for round in 0..3 {
+            let moved = |i: usize| {
+                let reach = PROBE_STEP * jitter(i, round) * z[i];
+                let is_within = (self.lower[i]..=self.upper[i]).contains(&(z[i] + reach));
+                clamp(if is_within { z[i] + reach } else { z[i] - reach }, self.lower[i], self.upper[i])
+            };
+            self.evaluate(&(0..z.len()).map(moved).collect::<Vec<_>>(), &mut probed);
+            for (i, found) in found.iter_mut().enumerate().filter(|entry| probed[entry.0].is_finite()) {
+                *found = found.max((probed[i] - value[i]).abs() / PROBE_STEP);
+            }
+        }
+        (0..self.dim()).for_each(|i| terms[i] = terms[i].min(PROBE_ALLOWANCE * found[i] + value[i].abs()));
+    }
+
+    /// Tests `z`, given `value = G(z)`; `None` without a Jacobian. With `probes` it takes
+    /// three more evaluations, and does not trust the Jacobian alone.
+    pub(crate) fn balance(&self, z: &[f64], value: &[f64], probes: bool) -> Option<Balance> {
         let jacobian = &self.jacobian(z)?;
         let offset = self.offset(z, value, jacobian);
         let scaling = self.scaling(jacobian, &offset);
@@ -78,6 +102,9 @@ impl System {
         let magnitudes: Vec<_> = z.iter().map(|z| z.abs()).collect();
         let mut terms = absolute_product(jacobian, &magnitudes);
         terms.iter_mut().zip(&offset).for_each(|(terms, offset)| *terms += offset.abs());
+        if probes {
+            self.confirm_terms(z, value, &mut terms);
+        }
         let lengths = largest(&|i| z[i].abs() / units[i], 0.0);
         // A huge force that a bound carries, such as a prohibitive cost, says nothing about the others.
         let is_carried = |i: usize| z[i] == if value[i] > 0.0 { self.lower[i] } else { self.upper[i] };

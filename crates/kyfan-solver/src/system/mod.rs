@@ -157,6 +157,10 @@ impl System {
         self.operator.as_affine().is_some() && self.curved.is_empty()
     }
 
+    pub(crate) fn has_affine_operator(&self) -> bool {
+        self.operator.as_affine().is_some()
+    }
+
     /// Whether the two are affine and differ only in their vectors.
     pub(crate) fn has_matrix_of(&self, other: &Self) -> bool {
         let (Some(own), Some(others)) = (self.operator.as_affine(), other.operator.as_affine()) else {

@@ -8,3 +8,4 @@ mod nonmonotone;
 mod pivoting;
 mod support;
 mod units;
+mod verdicts;
