@@ -21,7 +21,7 @@ fn the_residual_is_the_longest_move_of_a_projected_step() {
         let found = assess(&mut oracle, &[0.5, 0.5, 0.0], tolerance);
         assert_eq!((found.residual(), oracle.evaluations()), (0.5, evaluations));
         let found = assess(&mut oracle, &[0.0, 1.0, 0.0], tolerance);
-        assert_eq!((found.residual(), found.worst(), found.passes(tolerance)), (0.0, None, true));
+        assert_eq!((found.residual(), found.worst_variable(), found.passes(tolerance)), (0.0, None, true));
         assert!(!assess(&mut oracle, &[0.0, 1.001, 0.0], tolerance).passes(tolerance));
         assert!(Gauge::new(2, tolerance).assess(&mut oracle, &[0.0; 3]).is_err());
     }
@@ -65,7 +65,7 @@ fn a_force_is_not_lost_beside_a_huge_point() {
 fn a_faint_component_is_held_to_its_own_terms_and_an_idle_one_passes() {
     let mut oracle = Plain::new(|x| vec![x[0] - 1.0, 1e-6 * (x[1] - 1.0), 0.0], Cube::new(3, -INF, INF));
     assert!(passes(&mut oracle, &[1.0, 1.0 + 1e-12, 1.0]));
-    assert_eq!(assess(&mut oracle, &[1.0, 1.0 + 1e-6, 1.0], RELATIVE).worst(), Some(1));
+    assert_eq!(assess(&mut oracle, &[1.0, 1.0 + 1e-6, 1.0], RELATIVE).worst_variable(), Some(1));
     assert!(!passes(&mut oracle, &[1.0, 1.0 + 1e-6, 1.0]));
 }
 

@@ -39,7 +39,7 @@ pub(crate) struct Plain {
 impl Plain {
     pub(crate) fn new(map: impl Fn(&[f64]) -> Vec<f64> + Send + Sync + 'static, set: Cube) -> Self {
         let operator = FnOperator::new(set.dim(), move |x, out| out.copy_from_slice(&map(x)));
-        Self { problem: Problem::variational(operator, set).unwrap(), stale: None, evaluations: 0 }
+        Self { problem: Problem::vi(operator, set).unwrap(), stale: None, evaluations: 0 }
     }
 }
 

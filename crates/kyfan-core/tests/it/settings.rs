@@ -18,7 +18,7 @@ fn tolerances_and_thread_counts_out_of_range_are_refused() {
 fn each_limit_interrupts_when_it_is_reached_and_not_before() {
     let (began, cancel) = (Instant::now(), Cancel::default());
     let settings =
-        Settings::default().with_max_iterations(3).with_time_limit(Duration::MAX).with_cancel(cancel.clone());
+        Settings::default().with_max_iter(3).with_time_limit(Duration::MAX).with_cancel(cancel.clone());
     assert_eq!(settings.interruption(began, 2), None);
     assert_eq!(settings.interruption(began, 3), Some(Status::IterationLimit));
     assert_eq!(

@@ -24,12 +24,11 @@ fn diagonal(entries: [f64; 2]) -> Option<Matrix> {
 fn a_point_outside_the_set_fails_however_small_its_forces_are() {
     let faint = || affine(&[[1e-9, 0.0], [0.0, 1e-9]], &[-2e-9; 2]);
     let absolute = Settings::default().with_tolerance(Tolerance::Absolute(1e-6));
-    let checked =
-        verify(&Problem::variational(faint(), budget(1e-9, 1.0)).unwrap(), &[2.0; 2], &absolute).unwrap();
+    let checked = verify(&Problem::vi(faint(), budget(1e-9, 1.0)).unwrap(), &[2.0; 2], &absolute).unwrap();
     assert_eq!(checked.status(), Status::Stalled);
     assert_close(&[checked.residual()], &[1.5], 1e-9);
 
-    let at_rest_outside = Problem::variational(affine(&[[1.0]], &[1.0]), orthant(1)).unwrap();
+    let at_rest_outside = Problem::vi(affine(&[[1.0]], &[1.0]), orthant(1)).unwrap();
     assert_eq!(verdict(&at_rest_outside, &[-1.0]), Status::Stalled);
 }
 
@@ -37,7 +36,7 @@ fn a_point_outside_the_set_fails_however_small_its_forces_are() {
 fn a_violated_row_shows_in_the_relative_residual() {
     let set = Polyhedron::new(Matrix::from_rows(&[[0.0, 1.0, 1.0]]).unwrap(), vec![1.0], vec![1.0]).unwrap();
     let f = affine(&[[1.0, 0.0, 0.0], [0.0; 3], [0.0; 3]], &[-1.0, 1.0, 1.0]);
-    let checked = verify(&Problem::variational(f, set).unwrap(), &[1.0, 0.5, 0.5001], &Settings::default());
+    let checked = verify(&Problem::vi(f, set).unwrap(), &[1.0, 0.5, 0.5001], &Settings::default());
     let relative = checked.unwrap().assessment().relative_residual().unwrap();
     assert!((1e-5..1e-3).contains(&relative), "{relative}");
 }
@@ -48,7 +47,7 @@ fn no_point_solves_a_problem_whose_bounds_cross() {
         let limits = |limit: f64| vec![limit; rows.rows()];
         let set = Polyhedron::new(rows.clone(), limits(-9.0), limits(9.0)).unwrap();
         let set = set.with_bounds(vec![2.0, 0.0], vec![1.0, 1.0]).unwrap();
-        let problem = Problem::variational(affine(&[[0.0; 2]; 2], &[-1.0; 2]), set).unwrap();
+        let problem = Problem::vi(affine(&[[0.0; 2]; 2], &[-1.0; 2]), set).unwrap();
         assert_eq!(solve(&problem).unwrap().status(), Status::Infeasible);
         assert_eq!(verdict(&problem, &[1.0; 2]), Status::Infeasible);
         assert!(matches!(gap(&problem, &[1.0; 2]), Err(kyfan_core::Error::EmptySet(_))));
@@ -58,14 +57,14 @@ fn no_point_solves_a_problem_whose_bounds_cross() {
 #[test]
 fn huge_terms_that_cancel_hide_no_force() {
     // The forces add up to -2, so no point is a solution.
-    let problem = Problem::variational(affine(&[[1.0, -1.0], [-1.0, 1.0]], &[-1.0; 2]), orthant(2)).unwrap();
+    let problem = Problem::vi(affine(&[[1.0, -1.0], [-1.0, 1.0]], &[-1.0; 2]), orthant(2)).unwrap();
     assert_eq!(verdict(&problem, &[1e12; 2]), Status::Stalled);
     // The first force is 1, and rounds to zero.
     let rows = [[1.0, 1.0, -1.0], [0.0; 3], [0.0; 3]];
-    let problem = Problem::variational(affine(&rows, &[0.0; 3]), Whole::new(3)).unwrap();
+    let problem = Problem::vi(affine(&rows, &[0.0; 3]), Whole::new(3)).unwrap();
     assert_eq!(verdict(&problem, &[1.0, 2.0, 3.0]), Status::Solved);
     let rows = [[1.0, 1.0, -1.0], [1.0, 0.0, 0.0], [0.0; 3]];
-    let problem = Problem::variational(affine(&rows, &[0.0, -1.0, 0.0]), Whole::new(3)).unwrap();
+    let problem = Problem::vi(affine(&rows, &[0.0, -1.0, 0.0]), Whole::new(3)).unwrap();
     assert_eq!(verdict(&problem, &[1.0, 1e17, 1e17]), Status::Stalled);
 }
 
@@ -73,8 +72,8 @@ fn huge_terms_that_cancel_hide_no_force() {
 fn a_prohibitive_cost_does_not_excuse_the_other_components() {
     let map = |x: &[f64], out: &mut [f64]| out.copy_from_slice(&[x[0] - 1.0, x[1] + 1e18]);
     for problem in [
-        Problem::variational(affine(&[[1.0, 0.0], [0.0, 1.0]], &[-1.0, 1e18]), orthant(2)),
-        Problem::variational(FnOperator::new(2, map), orthant(2)),
+        Problem::vi(affine(&[[1.0, 0.0], [0.0, 1.0]], &[-1.0, 1e18]), orthant(2)),
+        Problem::vi(FnOperator::new(2, map), orthant(2)),
     ] {
         let problem = problem.unwrap().with_start(vec![1.5, 0.0]).unwrap();
         assert_eq!(verdict(&problem, &[1.5, 0.0]), Status::Stalled);
@@ -88,12 +87,12 @@ fn neither_a_wrong_jacobian_nor_a_pole_makes_a_force_look_small() {
     for set in sets {
         let wrong = FnOperator::new(2, |x, out| out.copy_from_slice(&[x[0] - 1.0, x[1] - 1.0]))
             .with_jacobian(|_| diagonal([1e12; 2]));
-        assert_eq!(verdict(&Problem::variational(wrong, set()).unwrap(), &[2.0; 2]), Status::Stalled);
+        assert_eq!(verdict(&Problem::vi(wrong, set()).unwrap(), &[2.0; 2]), Status::Stalled);
 
         // The delay of a queue of capacity 2 balances a price of 1 at x = 1.
         let queue = FnOperator::new(2, |x, out| out.copy_from_slice(&[1.0 / (2.0 - x[0]) - 1.0, x[1] - 1.0]))
             .with_jacobian(|x| diagonal([(2.0 - x[0]).powi(-2), 1.0]));
-        let problem = Problem::variational(queue, set()).unwrap().with_start(vec![2.0 - 1e-11, 1.0]).unwrap();
+        let problem = Problem::vi(queue, set()).unwrap().with_start(vec![2.0 - 1e-11, 1.0]).unwrap();
         assert_eq!(verdict(&problem, problem.start()), Status::Stalled);
         assert_close(solve(&problem).unwrap().x(), &[1.0; 2], 1e-8);
     }
@@ -108,14 +107,14 @@ fn the_gap_takes_idle_rows_and_any_units() {
         let set =
             Polyhedron::new(rows.clone(), vec![-INF, -1.0, -INF, 0.0], vec![length, 1.0, INF, 0.0]).unwrap();
         let set = set.with_bounds(vec![0.0; 2], vec![INF; 2]).unwrap();
-        let problem = Problem::variational(affine(&[[0.0; 2]; 2], &[-2.0, -1.0]), set).unwrap();
+        let problem = Problem::vi(affine(&[[0.0; 2]; 2], &[-2.0, -1.0]), set).unwrap();
         let found = gap(&problem, &[share * length; 2]).unwrap().unwrap_or(f64::NAN);
         assert!((found / length - (2.0 - 3.0 * share)).abs() < 1e-6, "{found} at {share} of {length}");
     }
     for dim in [0, 1] {
         let idle =
             Polyhedron::new(Matrix::dense(1, dim, vec![0.0; dim]).unwrap(), vec![-INF], vec![INF]).unwrap();
-        let problem = Problem::variational(FnOperator::new(dim, |_, out| out.fill(0.0)), idle).unwrap();
+        let problem = Problem::vi(FnOperator::new(dim, |_, out| out.fill(0.0)), idle).unwrap();
         assert_eq!(gap(&problem, &vec![1.0; dim]).unwrap(), Some(0.0));
     }
 }
