@@ -87,6 +87,7 @@ pub struct Gauge {
     force: Vec<f64>,
     trial: Vec<f64>,
     image: Vec<f64>,
+    halved: Vec<f64>,
 }
 
 /// The relative residual of a `leftover` that passes only beside other components. One runaway variable
@@ -116,6 +117,7 @@ impl Gauge {
             step: None,
             blur: 0.0,
             leftover: 0.0,
+            halved: scales.clone(),
             scales,
             force: vec![0.0; dim],
             trial: vec![0.0; dim],
@@ -224,6 +226,18 @@ impl Gauge {
         Some(largest((0..x.len()).map(terms)).0).filter(|&terms| terms > 0.0)
     }
 
+    /// Whether `F` is the same at half the last probe, as excess demand is at half the prices. Its
+    /// terms then cancel along `x` at every point, but do not grow along a ray.
+    fn ignores_scale(&mut self, oracle: &mut dyn Oracle) -> bool {
+        self.trial.iter_mut().for_each(|trial| *trial /= 2.0);
+        let is_inside = oracle.problem().set().bounds().is_none_or(|(lower, upper)| {
+            self.trial.iter().enumerate().all(|(i, trial)| (lower[i]..=upper[i]).contains(trial))
+        });
+        is_inside
+            && oracle.gradient(&self.trial, &mut self.halved).is_ok()
+            && max_distance(&self.halved, &self.image) < 1e-3 * max_distance(&self.image, &self.force)
+    }
+
     /// Sizes the terms of each component of `F` from how it answers small moves, and returns the
     /// step that turns forces into lengths.
     fn measure_scales(&mut self, oracle: &mut dyn Oracle, x: &[f64]) -> Result<f64> {
@@ -259,9 +273,15 @@ impl Gauge {
         }
         let (force, terms) = (max_norm(&self.force), max_norm(&self.scales));
         let net = Some(net.max(CARRIED_FORCE * force)).filter(|&net| net > 0.0).unwrap_or(terms);
+        let is_capped = terms > SCALE_RANGE.1 * net && !lacks_gradient(oracle.problem());
+        let net = if is_capped && self.ignores_scale(oracle) { terms } else { net };
         // A huge force that a bound carries, such as a prohibitive cost, says nothing about the others.
         let net =
             self.free_terms(oracle.problem(), x, length).map_or(net, |free| net.min(free / CARRIED_FORCE));
+        // A force that fades far out is too weak for any step to show, but is not balanced.
+        if force > 0.0 && net <= length * 1e-290 {
+            self.blur = 1.0;
+        }
         // With no force at all, only the distance from the set is left to measure, at any step.
         let net = if net > length * 1e-290 { net } else { length };
         let coupled = oracle.problem().set().bounds().is_none() || lacks_gradient(oracle.problem());

@@ -25,6 +25,7 @@ mod pivot;
 mod reduce;
 mod run;
 mod screen;
+mod second_look;
 mod solver;
 mod start;
 mod strategy;

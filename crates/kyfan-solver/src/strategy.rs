@@ -10,6 +10,7 @@ use crate::newton::{Effort, Guess, Style, active_set, interior, merit};
 use crate::pivot::complementary_pivoting;
 use crate::reduce::operator;
 use crate::run::{Flow, Run, Stop};
+use crate::second_look::second_look;
 use crate::start::usable_start;
 use crate::system::{MOST_DIFFERENCED, Scaled, System, Workspace};
 
@@ -42,6 +43,9 @@ pub(crate) fn search(run: &mut Run, problem: &Problem, is_promising: bool, memor
         outcome => outcome,
     };
     if let Some(system) = &system {
+        if matches!(outcome, Err(Stop::Ended(Status::Solved))) {
+            second_look(run, system);
+        }
         complete(run, problem, system, &outcome)?;
     }
     let is_solved = matches!(outcome, Err(Stop::Ended(Status::Solved)));
@@ -169,7 +173,7 @@ pub(crate) fn monotone_stages(
 }
 
 /// The stages for a system that is not monotone, or is very ill-conditioned.
-fn persistent_stages(
+pub(crate) fn persistent_stages(
     run: &mut Run,
     system: &System,
     start: &[f64],

@@ -1,7 +1,7 @@
 //! The test for a solution of a primal-dual system. It is the core's gauge with the sizes of the
 //! terms read from the Jacobian, and "largest" and "smallest" meant in equilibrated units.
 
-use kyfan_core::vector::{clamp, jitter};
+use kyfan_core::vector::{clamp, jitter, max_distance, max_norm};
 use kyfan_core::{Assessment, Matrix};
 
 use super::System;
@@ -69,6 +69,24 @@ impl System {
             .fold(0.0, f64::max)
     }
 
+    /// Whether `F` depends on the ratios of the variables alone, as excess demand does on prices.
+    /// Its terms then cancel in `J x` at every point, but do not grow along a ray.
+    fn ignores_scale(&self, z: &[f64], jacobian: &Matrix) -> bool {
+        let (dim, half): (_, Vec<_>) = (self.dim(), z.iter().map(|z| z / 2.0).collect());
+        if self.operator.as_affine().is_some()
+            || (0..dim).any(|i| half[i] != clamp(half[i], self.lower[i], self.upper[i]))
+        {
+            return false;
+        }
+        let terms = |jacobian: &Matrix, z: &[f64]| {
+            let magnitudes: Vec<_> = (0..z.len()).map(|i| if i < dim { z[i].abs() } else { 0.0 }).collect();
+            absolute_product(jacobian, &magnitudes)
+        };
+        let Some(halved) = self.jacobian(&half) else { return false };
+        let (here, there) = (terms(jacobian, z), terms(&halved, &half));
+        max_distance(&here[..dim], &there[..dim]) < 1e-3 * max_norm(&here[..dim])
+    }
+
     /// Lowers the terms of the forces to what small moves of `z` bear out. The Jacobian overstates
     /// them beside a pole, and where it is wrong.
     fn confirm_terms(&self, z: &[f64], value: &[f64], terms: &mut [f64]) {
@@ -116,6 +134,9 @@ impl System {
             .collect();
         let held = if held.iter().any(|&size| size > 0.0) { absolute_product(jacobian, &held) } else { held };
         let data = largest(&|i| (offset[i].abs() + held[i]) * units[i], 1.0 / LARGEST_TERMS);
+
+        let is_capped = (0..self.dim()).any(|i| terms[i] * units[i] > LARGEST_TERMS * data[0]);
+        let data = if is_capped && self.ignores_scale(z, jacobian) { [forces[0], data[1]] } else { data };
 
         let (mut errors, mut worst) = ([0.0f64; 2], None);
         for i in 0..n {

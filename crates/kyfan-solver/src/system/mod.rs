@@ -312,6 +312,12 @@ impl System {
         }
     }
 
+    /// The largest force that one linear row puts on one variable; zero for a point without multipliers.
+    pub(crate) fn strongest_pull(&self, z: &[f64]) -> f64 {
+        let Some(y) = z.get(self.primal()..).filter(|y| !y.is_empty()) else { return 0.0 };
+        self.rows.matrix.entries().fold(0.0, |top, (i, _, a)| top.max((a * y[i]).abs()))
+    }
+
     /// The multipliers of the set's linear rows and of its curved constraints, given `G(z)`.
     pub(crate) fn multipliers(&self, z: &[f64], value: &[f64]) -> (Vec<f64>, Vec<f64>) {
         self.weights(z, value, |j, side| z[j] == [self.lower[j], self.upper[j]][side])
