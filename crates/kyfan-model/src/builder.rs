@@ -32,6 +32,8 @@ pub struct ModelBuilder {
     pub(crate) names: Option<Vec<String>>,
     pub(crate) lower: Option<Vec<f64>>,
     pub(crate) upper: Option<Vec<f64>>,
+    /// Each at a `Place::Lower` or a `Place::Upper`.
+    pub(crate) bound_formulas: Vec<(Place, String)>,
     pub(crate) start: Option<Vec<f64>>,
     pub(crate) l1: Option<Vec<f64>>,
     pub(crate) parameters: Vec<(String, f64)>,
@@ -46,6 +48,7 @@ impl ModelBuilder {
             names: None,
             lower: None,
             upper: None,
+            bound_formulas: Vec::new(),
             start: None,
             l1: None,
             parameters: Vec::new(),
@@ -146,6 +149,18 @@ impl ModelBuilder {
         Self { upper: Some(upper), ..self }
     }
 
+    /// Replaces the lower bound of one variable by a formula in the parameters.
+    pub fn with_lower_formula(mut self, variable: usize, formula: impl Into<String>) -> Self {
+        self.bound_formulas.push((Place::Lower(variable), formula.into()));
+        self
+    }
+
+    /// Replaces the upper bound of one variable by a formula in the parameters.
+    pub fn with_upper_formula(mut self, variable: usize, formula: impl Into<String>) -> Self {
+        self.bound_formulas.push((Place::Upper(variable), formula.into()));
+        self
+    }
+
     /// Sets the start, which is zero by default.
     pub fn with_start(self, start: Vec<f64>) -> Self {
         Self { start: Some(start), ..self }
@@ -215,6 +230,8 @@ impl ModelBuilder {
                 Some(name) => format!("constraint `{name}`"),
                 None => format!("constraint {}", i + 1),
             },
+            Place::Lower(i) => format!("the lower bound of `{}`", names.get(i)?),
+            Place::Upper(i) => format!("the upper bound of `{}`", names.get(i)?),
             Place::Unit(i) => format!("unit {}", i + 1),
             Place::Parameter(_) | Place::Variable(_) | Place::Field(_) => return None,
         })

@@ -95,9 +95,24 @@ pub(crate) fn field(
     Ok(values.clone())
 }
 
-fn bounds(statement: &ModelBuilder, names: &Names) -> Result<Vec<Interval>> {
-    let lower = field("lower", &statement.lower, names.len(), f64::NEG_INFINITY)?;
-    let upper = field("upper", &statement.upper, names.len(), f64::INFINITY)?;
+fn bounds<'a>(statement: &'a ModelBuilder, names: &Names, scope: &mut Scope<'a>) -> Result<Vec<Interval>> {
+    let mut lower = field("lower", &statement.lower, names.len(), f64::NEG_INFINITY)?;
+    let mut upper = field("upper", &statement.upper, names.len(), f64::INFINITY)?;
+    for (place, text) in &statement.bound_formulas {
+        let bound = match *place {
+            Place::Lower(i) => lower.get_mut(i),
+            Place::Upper(i) => upper.get_mut(i),
+            _ => None,
+        };
+        let Some(bound) = bound else {
+            return refuse(place.clone(), format!("a bound is for none of the {} variables", names.len()));
+        };
+        let id = scope.formula(text, place.clone())?;
+        let Some(value) = scope.graph.as_constant(id) else {
+            return refuse(place.clone(), "it depends on a variable; write it under `constraints`");
+        };
+        *bound = value;
+    }
     let of_variable = |i: usize| {
         let subject = || format!("`{}`", names[i]);
         let given = limits(lower[i], upper[i], subject).at(Place::Variable(i))?;
@@ -161,13 +176,14 @@ impl<'a> Compiler<'a> {
                 .iter()
                 .any(|constraint| matches!(constraint.restriction, Restriction::Formula(_)));
         let has_trials = matches!(statement.body, Body::BifunctionFormula(_));
-        let scope = Scope::new(
+        let mut scope = Scope::new(
             if are_mentioned { &names[..] } else { &[] },
             parameters,
             &statement.definitions,
             has_trials,
         )?;
-        Ok(Self { scope, names, bounds: bounds(statement, names)?, hidden: Vec::new(), penalties, previous })
+        let bounds = bounds(statement, names, &mut scope)?;
+        Ok(Self { scope, names, bounds, hidden: Vec::new(), penalties, previous })
     }
 
     fn form(&mut self, body: &'a Body, parameters: &[(String, f64)]) -> Result<(Form, Detail)> {

@@ -23,6 +23,10 @@ pub enum Place {
     Constraint(usize),
     /// A variable's name, bounds or start.
     Variable(usize),
+    /// The formula of a variable's lower bound.
+    Lower(usize),
+    /// The formula of a variable's upper bound.
+    Upper(usize),
     /// A unit of a market.
     Unit(usize),
     /// A matrix, vector or list, by its key in a problem file, such as `M` or `lower`.

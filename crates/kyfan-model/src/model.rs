@@ -14,7 +14,7 @@ use crate::builder::Body;
 use crate::compile::{Compiled, Detail, compile, field};
 use crate::error::{ModelError, Place, Result, refuse, suggestion};
 use crate::names::Names;
-use crate::objective::Convexity;
+use crate::objective::{Convexity, finite_or_zero};
 use crate::{Kind, ModelBuilder};
 
 /// A problem of any [`Kind`], with names for its variables, constraints and parameters.
@@ -46,8 +46,7 @@ impl Compiled {
     }
 
     fn lift(&self, x: &[f64]) -> Vec<f64> {
-        let guesses =
-            self.guesses.values(x).into_iter().map(|guess| if guess.is_finite() { guess } else { 0.0 });
+        let guesses = self.guesses.values(x).into_iter().map(finite_or_zero);
         x.iter().copied().chain(guesses).collect()
     }
 }

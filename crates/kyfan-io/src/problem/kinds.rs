@@ -50,10 +50,24 @@ impl Source<'_> {
             ("l1", ModelBuilder::with_l1),
         ];
         for (key, set) in vectors {
-            let mut values = self.field(root, key, dim)?;
-            for (i, variable) in variables.iter().enumerate() {
-                if let Some(value) = self.optional(&variable.node, key)? {
-                    values.get_or_insert_with(|| vec![unbounded(key).unwrap_or(0.0); dim])[i] = value;
+            // In the file's own bound, any text but a parameter's name is the name of a file.
+            let is_parameter = |name| root.get("parameters").is_some_and(|table| table.get(name).is_some());
+            let shared = root.get(key).filter(|node| bound_formula(key, node).is_some_and(is_parameter));
+            let mut values = if shared.is_some() { None } else { self.field(root, key, dim)? };
+            for i in 0..if shared.is_some() { dim } else { variables.len() } {
+                let Some(node) = variables.get(i).and_then(|variable| variable.node.get(key)).or(shared)
+                else {
+                    continue;
+                };
+                match bound_formula(key, node) {
+                    Some(_) if key == "lower" => {
+                        builder = builder.with_lower_formula(i, self.formula(node, Place::Lower(i))?);
+                    }
+                    Some(_) => builder = builder.with_upper_formula(i, self.formula(node, Place::Upper(i))?),
+                    None => {
+                        values.get_or_insert_with(|| vec![unbounded(key).unwrap_or(0.0); dim])[i] =
+                            self.number(node, &format!("`{key}`"), unbounded(key))?;
+                    }
                 }
             }
             if let Some(values) = values {
@@ -258,6 +272,14 @@ impl Source<'_> {
                 ModelBuilder::market(self.units(self.require(root, "units", what)?)?, intercept, slope)
             }
         })
+    }
+}
+
+/// The text under `key`, if that is a bound and the text no number.
+fn bound_formula<'n>(key: &str, node: &'n Node) -> Option<&'n str> {
+    match &node.value {
+        Value::Text(text) if unbounded(key).is_some() && text.trim().parse::<f64>().is_err() => Some(text),
+        _ => None,
     }
 }
 

@@ -135,10 +135,6 @@ impl<'a> Source<'a> {
         match (value, &node.value) {
             (Some(value), _) if value.is_finite() || value.is_infinite() && unbounded.is_some() => Ok(value),
             (Some(value), _) => self.fail(node.offset, format_args!("{what} cannot be {value}")),
-            (None, Value::Text(_)) if unbounded.is_some() => self.fail(
-                node.offset,
-                format_args!("{what} must be a number; write a bound that is a formula under `constraints`"),
-            ),
             (None, _) => self.fail(node.offset, format_args!("{what} must be a number")),
         }
     }

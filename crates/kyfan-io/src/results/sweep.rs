@@ -173,7 +173,7 @@ impl fmt::Display for Sweep {
             .show(f, SHOWN_ROWS)?;
         write!(f, "\n{} of {} solved.", self.solved, self.planned)?;
         if last < width {
-            write!(f, " The saved table has {}.", counted(width - last, "more column"))?;
+            write!(f, " The full table has {}.", counted(width - last, "more column"))?;
         }
         writeln!(f)?;
         let failures = sheet.rows.iter().zip(1..).filter_map(|(row, number)| match &row[advice] {

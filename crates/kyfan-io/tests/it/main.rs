@@ -4,6 +4,7 @@ mod ampl;
 mod binary;
 mod damage;
 mod format_1;
+mod literature;
 mod problems;
 mod results;
 mod tables;

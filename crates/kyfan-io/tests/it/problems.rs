@@ -89,3 +89,21 @@ fn nesting_and_cycles_are_refused() {
     let cycle = "kind = 'vi'\nvariables.x.F = 'a'\ndefine = { a = 'b', b = 'a' }";
     assert_eq!(assert_refused(folder.open(cycle), "").position().unwrap().0, 3);
 }
+
+#[test]
+fn a_bound_follows_its_parameters() {
+    let folder = Folder::new();
+    let text = "kind = 'vi'\nupper = 'cap'\nparameters.cap = 2\ndefine.half = 'cap / 2'\n[variables]\n\
+                a = { F = 'a - 5' }\nb = { F = 'b - 5', upper = 'half' }\nc = { F = 'c - 5', upper = 3 }\n\
+                d = { F = 'd + 5', lower = '-cap' }";
+    let mut file = folder.open(text).unwrap();
+    assert_close(solve(&file).answer().x(), &[2.0, 1.0, 3.0, -2.0]);
+    file.model_mut().set_parameters(&[("cap", 8.0)]).unwrap();
+    assert_close(solve(&file).answer().x(), &[5.0, 4.0, 3.0, -5.0]);
+    assert!(file.model_mut().set_parameters(&[("cap", -1.0)]).is_err());
+
+    let matrices = folder.open(format!("{LCP}upper = 'cap'\nparameters.cap = 1.5")).unwrap();
+    assert_close(solve(&matrices).answer().x(), &[1.5, 0.0]);
+    assert_refused(folder.open(text.replace("'-cap'", "'a'")), "depends on a variable");
+    assert_refused(folder.open(text.replace("'-cap'", "'caps'")), "did you mean `cap`");
+}

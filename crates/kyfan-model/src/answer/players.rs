@@ -9,7 +9,7 @@ use super::PlayerOutcome;
 use super::response::{OwnProblem, Responder};
 use crate::error::Result;
 use crate::graph::{Calculus, Graph, GraphOperator, Id, Interval, Node, Own, Regions, Tape};
-use crate::objective::{Convexity, Goal, conditions};
+use crate::objective::{Convexity, Goal, conditions, finite_or_zero};
 use crate::{Model, Player};
 
 pub(super) fn of_matrix_game(a: &Matrix, b: Option<&Matrix>, x: &[f64]) -> Vec<PlayerOutcome> {
@@ -106,7 +106,12 @@ impl Game<'_> {
         let (guesses, cost) = (Tape::new(&graph, &guesses).values(&here), Tape::new(&graph, &[cost]));
         let own = OwnProblem {
             operator: Arc::new(GraphOperator::new(&graph, &conditions.forces)),
-            hidden: conditions.hidden.iter().map(|hidden| hidden.bounds).zip(guesses).collect(),
+            hidden: conditions
+                .hidden
+                .iter()
+                .map(|hidden| hidden.bounds)
+                .zip(guesses.into_iter().map(finite_or_zero))
+                .collect(),
             penalties: conditions.penalties,
             cost: &|y| cost.values(y)[0],
             is_convex: is_convex || conditions.verdicts[0] == Convexity::Convex,

@@ -19,6 +19,11 @@ pub(crate) struct Hidden {
     pub(crate) force: Option<Id>,
 }
 
+/// The value of a guess, which may be undefined at the user's point.
+pub(crate) fn finite_or_zero(guess: f64) -> f64 {
+    if guess.is_finite() { guess } else { 0.0 }
+}
+
 impl Graph {
     /// The smooth pieces whose maximum a kink is.
     pub(crate) fn pieces(&mut self, kink: &Node) -> Vec<Id> {
@@ -31,7 +36,7 @@ impl Graph {
 }
 
 impl Analyst<'_> {
-    fn add_hidden(&mut self, hidden: Hidden) -> usize {
+    pub(super) fn add_hidden(&mut self, hidden: Hidden) -> usize {
         self.bounds.push(hidden.bounds);
         self.hidden.push(hidden);
         self.bounds.len() - 1

@@ -2,13 +2,14 @@
 //! whether those conditions mean a minimum.
 
 mod epigraph;
+mod norm;
 mod shape;
 
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
-pub(crate) use epigraph::Hidden;
+pub(crate) use epigraph::{Hidden, finite_or_zero};
 use shape::Shape;
 
 use crate::graph::{Calculus, Function, Graph, Id, Interval, Node, Own, Regions, TooLarge};
@@ -110,11 +111,16 @@ pub(crate) fn conditions(
         verdicts.push(analyst.verdict(&smooth, &goal.controls)?);
         let mut controls = goal.controls.clone();
         let mut lagrangian = weighted(&smooth);
+        for (&term, image) in smooth.iter().zip(&mut lagrangian).filter(|(term, _)| term.weight > 0.0) {
+            if let Some(entries) = analyst.graph.norm_entries(term.id) {
+                image.0 = analyst.lift_norm(term, &entries);
+            }
+        }
         if !kinked.is_empty() {
             lagrangian.push((analyst.lift(&weighted(&kinked), &mut controls)?, 1.0));
-            let added = &analyst.hidden[forces.len() - bounds.len()..];
-            forces.extend(added.iter().map(|hidden| hidden.force.unwrap_or(zero)));
         }
+        let added = &analyst.hidden[forces.len() - bounds.len()..];
+        forces.extend(added.iter().map(|hidden| hidden.force.unwrap_or(zero)));
         let lagrangian = analyst.graph.sum(&lagrangian, 0.0);
         for (i, force) in analyst.calculus.gradient(analyst.graph, lagrangian, Own::Only(&controls))? {
             forces[i] = force;
