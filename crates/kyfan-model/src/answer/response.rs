@@ -176,7 +176,11 @@ impl<'a> Responder<'a> {
                 starts.filter_map(|start| self.respond(&own, &set, start.clone())).collect();
             least = responses.iter().chain(&candidates).map(|y| cost(y)).reduce(f64::min);
         }
-        Some(cost(&here) - least?).filter(|gain| !gain.is_nan()).map(|gain| gain.max(0.0))
+        let own_cost = cost(&here);
+        let rounding = 8.0 * f64::EPSILON * own_cost.abs();
+        Some(own_cost - least?)
+            .filter(|gain| !gain.is_nan())
+            .map(|gain| if gain < rounding { 0.0 } else { gain })
     }
 
     /// A stationary point of the player's problem.
