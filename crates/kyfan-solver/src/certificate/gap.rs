@@ -1,16 +1,20 @@
 //! The gap function, by linear programming.
 
-use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, variable};
+use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, variable};
 use kyfan_core::vector::max_norm;
 use kyfan_core::{Constraints, Error, Problem, Result, check_finite, check_len};
 
 use crate::reduce::{operator, reduce};
 
+/// A limit further away than this many lengths is first tried at this distance. Clarabel's
+/// tolerances grow with the largest limit, until it calls a wrong vertex solved.
+const HORIZON: f64 = 1e3;
+
 /// The largest `<F(x), x - y>` over `y` in the set: zero at a solution, and a bound on `-f(x, y)`.
 ///
 /// It is `None` unless the set is a polyhedron on which that maximum is finite, `f` is smooth and
 /// there is no convex term. Beyond boxes it is accurate to about 1e-8 of `|F|` times the size of
-/// `x`, or of the set where that is far larger.
+/// `x`, or of the move to the best vertex where that is larger.
 pub fn gap(problem: &Problem, x: &[f64]) -> Result<Option<f64>> {
     check_len("the point", problem.dim(), x.len())?;
     check_finite("the point", x)?;
@@ -32,12 +36,7 @@ pub fn gap(problem: &Problem, x: &[f64]) -> Result<Option<f64>> {
         return Err(Error::EmptySet(format!("variable {i} must lie in [{}, {}]", lower[i], upper[i])));
     }
     if polyhedron.rows() > 0 && !x.is_empty() {
-        // Seen from a point far smaller than itself, a polyhedron looks unbounded or empty to Clarabel.
-        let [near, far] = lengths(&polyhedron, x)?;
-        return match largest_gain(&polyhedron, &force, x, near) {
-            Ok(None) | Err(_) if far > 1e3 * near => largest_gain(&polyhedron, &force, x, far),
-            outcome => outcome,
-        };
+        return largest_gain(&limits(&polyhedron, x)?, lower.len(), &force, max_norm(x));
     }
     let gain = |i: usize| {
         if force[i] == 0.0 {
@@ -49,53 +48,72 @@ pub fn gap(problem: &Problem, x: &[f64]) -> Result<Option<f64>> {
     Ok(Some((0..x.len()).map(gain).sum::<f64>()).filter(|gap| gap.is_finite()))
 }
 
-/// The size of `x`, or at the origin the distance to the nearest limit; and that to the farthest.
-fn lengths(polyhedron: &Constraints, x: &[f64]) -> Result<[f64; 2]> {
-    let (rows, (lower, upper), (low, high)) =
-        (polyhedron.row_matrix()?, polyhedron.bounds(), polyhedron.row_bounds());
-    let of_row = |i: usize| {
-        let size = rows.row(i).fold(0.0, |size, (_, a)| a.abs().max(size));
-        [low[i] / size, high[i] / size]
-    };
-    let limits = (0..rows.rows()).flat_map(of_row).chain(lower.iter().chain(upper).copied());
-    let distances = limits.map(f64::abs).filter(|distance| distance.is_normal());
-    let near =
-        Some(max_norm(x)).filter(|&size| size > 0.0).or(distances.clone().reduce(f64::min)).unwrap_or(1.0);
-    Ok([near, distances.fold(near, f64::max)])
+/// A row or a bound on the move `y - x`, with 1 for its largest coefficient.
+struct Limit {
+    terms: Vec<(usize, f64)>,
+    range: [f64; 2],
 }
 
-/// Solves for `d = (y - x) / length` with unit costs and unit rows, which is what Clarabel is accurate on.
-fn largest_gain(polyhedron: &Constraints, force: &[f64], x: &[f64], length: f64) -> Result<Option<f64>> {
+fn empty() -> Error {
+    Error::EmptySet("no point satisfies all the rows and bounds".into())
+}
+
+fn limits(polyhedron: &Constraints, x: &[f64]) -> Result<Vec<Limit>> {
+    let (matrix, (lower, upper), (low, high)) =
+        (polyhedron.row_matrix()?, polyhedron.bounds(), polyhedron.row_bounds());
+    let rows = (0..matrix.rows()).map(|i| (matrix.row(i).collect::<Vec<_>>(), [low[i], high[i]]));
+    let mut limits = Vec::new();
+    for (terms, range) in rows.chain((0..lower.len()).map(|j| (vec![(j, 1.0)], [lower[j], upper[j]]))) {
+        let size = terms.iter().fold(0.0, |size, term| term.1.abs().max(size));
+        let at: f64 = terms.iter().map(|&(j, a)| a * x.get(j).unwrap_or(&0.0)).sum();
+        if size > 0.0 {
+            let terms = terms.into_iter().map(|(j, a)| (j, a / size)).collect();
+            limits.push(Limit { terms, range: range.map(|limit| (limit - at) / size) });
+        } else if range[0] > 0.0 || range[1] < 0.0 {
+            return Err(empty());
+        }
+    }
+    Ok(limits)
+}
+
+/// Solves for `(y - x) / length` with unit costs, which is what Clarabel is accurate on. The length
+/// starts at the `size` of `x`, and grows for as long as the horizon is in the way.
+fn largest_gain(limits: &[Limit], dim: usize, force: &[f64], size: f64) -> Result<Option<f64>> {
     let strength = Some(max_norm(force)).filter(|&size| size > 0.0).unwrap_or(1.0);
-    let (at, (lower, upper)) = (|j: usize| x.get(j).copied().unwrap_or(0.0), polyhedron.bounds());
-    let mut variables = ProblemVariables::new();
-    let moves: Vec<_> = (0..lower.len())
-        .map(|j| variables.add(variable().min((lower[j] - at(j)) / length).max((upper[j] - at(j)) / length)))
-        .collect();
-    let cost: Expression = force.iter().zip(&moves).map(|(force, &d)| force / strength * d).sum();
-    let mut program = variables.minimise(cost).using(good_lp::clarabel);
-    let (rows, (row_lower, row_upper)) = (polyhedron.row_matrix()?, polyhedron.row_bounds());
-    for i in 0..rows.rows() {
-        let size = rows.row(i).fold(f64::MIN_POSITIVE.sqrt(), |size, (_, a)| size.max(a.abs()));
-        let row: Expression = rows.row(i).map(|(j, a)| a / size * moves[j]).sum();
-        let [low, high] = [row_lower[i], row_upper[i]]
-            .map(|limit| (limit - rows.row(i).map(|(j, a)| a * at(j)).sum::<f64>()) / (size * length));
-        if low == high {
-            program.add_constraint(row.eq(low));
-            continue;
+    let distances = limits.iter().flat_map(|limit| limit.range).map(f64::abs).filter(|far| far.is_normal());
+    let violation = limits.iter().fold(0.0, |most, limit| limit.range[0].max(-limit.range[1]).max(most));
+    let mut length =
+        Some(size.max(violation)).filter(|&size| size > 0.0).or(distances.reduce(f64::min)).unwrap_or(1.0);
+    while length.is_finite() {
+        let mut variables = ProblemVariables::new();
+        let moves = variables.add_vector(variable(), dim);
+        let cost: Expression = force.iter().zip(&moves).map(|(force, &d)| force / strength * d).sum();
+        let (mut program, mut nearer) = (variables.minimise(cost).using(good_lp::clarabel), Vec::new());
+        for Limit { terms, range: [low, high] } in limits {
+            let row = |sign: f64| terms.iter().map(|&(j, a)| sign * a * moves[j]).sum::<Expression>();
+            if low == high {
+                program.add_constraint(row(1.0).eq(low / length));
+                continue;
+            }
+            for (sign, room) in [(-1.0, -low), (1.0, *high)].into_iter().filter(|side| side.1.is_finite()) {
+                nearer.extend((room / length > HORIZON).then(|| row(sign)));
+                program.add_constraint(row(sign).leq(HORIZON.min(room / length)));
+            }
         }
-        let sides = [low.is_finite().then(|| row.clone().geq(low)), high.is_finite().then(|| row.leq(high))];
-        sides.into_iter().flatten().for_each(|side| _ = program.add_constraint(side));
+        match program.solve() {
+            // good_lp calls an unbounded program optimal; only Clarabel's own status tells.
+            Ok(found) if found.inner().status == clarabel::solver::SolverStatus::Solved => {
+                if nearer.iter().all(|row| found.eval(row) < 0.9 * HORIZON) {
+                    // The dual objective bounds the minimum from below, and so the gap from above.
+                    let least = found.inner().obj_val_dual.min(found.inner().obj_val);
+                    return Ok(Some((-length * strength * least).max(0.0)));
+                }
+            }
+            Err(ResolutionError::Infeasible) if nearer.is_empty() => return Err(empty()),
+            Err(ResolutionError::Infeasible) => {}
+            _ => break,
+        }
+        length *= HORIZON;
     }
-    match program.solve() {
-        // good_lp calls an unbounded program optimal; only Clarabel's own status tells.
-        Ok(found) if matches!(found.inner().status, clarabel::solver::SolverStatus::Solved) => {
-            // The dual objective bounds the minimum from below, and so the gap from above.
-            Ok(Some((-length * strength * found.inner().obj_val_dual.min(found.inner().obj_val)).max(0.0)))
-        }
-        Err(ResolutionError::Infeasible) => {
-            Err(Error::EmptySet("no point satisfies all the rows and bounds".into()))
-        }
-        _ => Ok(None),
-    }
+    Ok(None)
 }
