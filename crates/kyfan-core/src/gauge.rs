@@ -216,10 +216,15 @@ impl Gauge {
 
     /// The largest terms among the components that no bound clearly holds, if there are any.
     fn free_terms(&self, problem: &Problem, x: &[f64], length: f64) -> Option<f64> {
-        let (lower, upper) = problem.set().bounds().filter(|_| !lacks_gradient(problem))?;
+        (problem.set().projects_cheaply() && !lacks_gradient(problem)).then_some(())?;
+        let bounds = problem.set().bounds();
         let terms = |i: usize| {
             let (force, scale) = (self.force[i], self.scales[i]);
-            let room = if force > 0.0 { x[i] - lower[i] } else { upper[i] - x[i] };
+            // A set that is no box, such as a simplex, is taken to have its bounds at zero.
+            let room = bounds.map_or(
+                x[i].abs(),
+                |(lower, upper)| if force > 0.0 { x[i] - lower[i] } else { upper[i] - x[i] },
+            );
             let is_held = room <= PROBE_STEP * length && force.abs() > PROBE_STEP * scale;
             if is_held { 0.0 } else { scale + CARRIED_FORCE * force.abs() }
         };
@@ -276,8 +281,9 @@ impl Gauge {
         let is_capped = terms > SCALE_RANGE.1 * net && !lacks_gradient(oracle.problem());
         let net = if is_capped && self.ignores_scale(oracle) { terms } else { net };
         // A huge force that a bound carries, such as a prohibitive cost, says nothing about the others.
-        let net =
-            self.free_terms(oracle.problem(), x, length).map_or(net, |free| net.min(free / CARRIED_FORCE));
+        let most =
+            self.free_terms(oracle.problem(), x, length).map_or(f64::INFINITY, |free| free / CARRIED_FORCE);
+        let (net, force) = (net.min(most), force.min(most));
         // A force that fades far out is too weak for any step to show, but is not balanced.
         if force > 0.0 && net <= length * 1e-290 {
             self.blur = 1.0;

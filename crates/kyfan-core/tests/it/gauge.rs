@@ -74,10 +74,15 @@ fn a_prohibitive_cost_on_a_bound_does_not_excuse_the_other_components() {
     for (cost, resting) in
         [1e3, 1e12, 1e15, 1e20, 1e100].into_iter().flat_map(|cost| [(cost, 0.0), (cost, 1e-12)])
     {
-        let mut oracle = Plain::new(move |x| vec![x[0] - 1.0, cost + x[0]], Cube::new(2, 0.0, INF));
-        assert!(passes(&mut oracle, &[1.0 + 1e-12, resting]), "{cost}");
-        for wrong in [[1.0 + 1e-7, resting], [3.0, resting], [1.0, 5e-7]] {
-            assert!(!passes(&mut oracle, &wrong), "{wrong:?} at {cost}");
+        for shows_bounds in [true, false] {
+            let mut oracle = Plain::new(
+                move |x| vec![x[0] - 1.0, cost + x[0]],
+                Cube { shows_bounds, ..Cube::new(2, 0.0, INF) },
+            );
+            assert!(passes(&mut oracle, &[1.0 + 1e-12, resting]), "{cost}");
+            for wrong in [[1.0 + 1e-7, resting], [3.0, resting], [1.0, 5e-7]] {
+                assert!(!passes(&mut oracle, &wrong), "{wrong:?} at {cost}");
+            }
         }
     }
 }

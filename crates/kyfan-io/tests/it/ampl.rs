@@ -197,6 +197,17 @@ fn contradictions_are_infeasible() {
 }
 
 #[test]
+fn a_row_that_its_upper_bound_excuses_is_no_contradiction() {
+    // v0 + 2 v1 = 3 with v0 >= 0; v1 >= 0 with 2 v0 + v1 - 3; 0 <= v2 <= 5 with -1. The start meets
+    // both conditions and breaks the equation, which sets off the search for a contradiction.
+    let segments = "C0; n0.0; C1; n-3.0; C2; n-1.0; x2; 1 3.0; 2 5.0; r; 4 3.0; 5 1 2; 5 3 3; \
+        b; 2 0.0; 2 0.0; 0 0.0 5.0; J0 2; 0 1.0; 1 2.0; J1 2; 0 2.0; 1 1.0";
+    let (code, x, sol) = answer(text(3, 3, segments));
+    assert_eq!(code, 0, "{sol}");
+    assert_close(&[x[0] + 2.0 * x[1], x[1].min(2.0 * x[0] + x[1] - 3.0), x[2]], &[3.0, 0.0, 5.0]);
+}
+
+#[test]
 fn a_bound_that_the_condition_does_not_name_counts_and_is_pointed_out() {
     for (upper, expected) in [(5.0, 1.0), (0.5, 0.5)] {
         let (code, x, sol) =

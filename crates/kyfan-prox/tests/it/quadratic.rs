@@ -149,3 +149,13 @@ fn a_concave_quadratic_is_refused_however_it_is_held() {
         assert!(matches!(oracle(&problem.unwrap()), Err(Error::NotConvex(_))));
     }
 }
+
+#[test]
+fn a_defect_that_is_only_rounding_is_zero() {
+    // For F(x) = x + 1, D(a, 0, 1) is a.
+    let f = Affine::new(Matrix::dense(1, 1, vec![1.0]).unwrap(), vec![1.0]).unwrap();
+    let mut oracle = oracle(&Problem::vi(f, Whole::new(1)).unwrap()).unwrap();
+    for (a, expected) in [(f64::EPSILON, 0.0), (64.0 * f64::EPSILON, 64.0 * f64::EPSILON)] {
+        assert_eq!(oracle.defect(&[a], &[0.0], &[1.0]).unwrap(), expected);
+    }
+}

@@ -116,3 +116,41 @@ impl Anderson {
         explained
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use kyfan_core::vector::max_distance;
+
+    use super::*;
+
+    /// The residual of an affine map in three variables, whose fixed point is all ones.
+    fn residual(v: &[f64]) -> Vec<f64> {
+        [0.2, 0.5, 0.9].iter().zip(v).map(|(rate, v)| rate * (1.0 - v)).collect()
+    }
+
+    #[test]
+    fn an_affine_map_takes_one_step_more_than_it_has_variables() {
+        let (mut anderson, mut v) = (Anderson::new(3, 3), [0.0; 3]);
+        for _ in 0..4 {
+            let moved = residual(&v);
+            anderson.advance(&mut v, &moved);
+        }
+        assert!(max_distance(&v, &[1.0; 3]) < 1e-8, "{v:?}");
+    }
+
+    #[test]
+    fn a_surprise_leaves_only_the_newest_difference() {
+        let (mut seasoned, mut fresh, mut v) = (Anderson::new(3, 3), Anderson::new(3, 3), [0.0; 3]);
+        for step in 0..3 {
+            let moved = residual(&v);
+            if step == 2 {
+                fresh.advance(&mut v.clone(), &moved);
+            }
+            seasoned.advance(&mut v, &moved);
+        }
+        let (mut expected, kink) = (v, [30.0, -20.0, 10.0]);
+        seasoned.advance(&mut v, &kink);
+        fresh.advance(&mut expected, &kink);
+        assert!(max_distance(&v, &expected) < 1e-12, "{v:?} is not {expected:?}");
+    }
+}

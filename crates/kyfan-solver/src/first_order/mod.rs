@@ -55,14 +55,7 @@ fn defined<T>(result: kyfan_core::Result<T>) -> Flow<Option<T>> {
 pub(crate) fn iterate(run: &mut Run, judge: Option<&System>, x: &mut Vec<f64>, budget: Budget) -> Flow {
     let last_evaluation =
         if let Budget::Evaluations(more) = budget { run.evaluations() + more } else { u64::MAX };
-    let mut search = Search {
-        judge,
-        maps: Maps::new(x.len()),
-        last_evaluation,
-        screen: Screen::new(run, 0.1),
-        first_force: None,
-        is_undefined: false,
-    };
+    let mut search = Search::new(run, judge, x.len(), last_evaluation);
     match search.alternate(run, x) {
         Err(Stop::Ended(Status::Solved)) => Err(Stop::Ended(Status::Solved)),
         Err(Stop::Ended(Status::Diverged)) | Ok(()) if matches!(budget, Budget::Evaluations(_)) => {
@@ -97,7 +90,18 @@ fn offer(run: &mut Run, judge: Option<&System>, x: &[f64]) -> Flow<f64> {
     }
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(run: &Run, judge: Option<&'a System>, dim: usize, last_evaluation: u64) -> Self {
+        Self {
+            judge,
+            maps: Maps::new(dim),
+            last_evaluation,
+            screen: Screen::new(run, 0.1),
+            first_force: None,
+            is_undefined: false,
+        }
+    }
+
     fn alternate(&mut self, run: &mut Run, best: &mut Vec<f64>) -> Flow {
         let began = run.evaluations();
         let start = best.clone();
@@ -242,5 +246,24 @@ impl Search<'_> {
         run.tick(estimate)?;
         self.screen.consider(run, estimate, |run| offer(run, judge, x))?;
         run.offer_origin(self.judge, force / *self.first_force.get_or_insert(force))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use kyfan_core::{FnOperator, Problem, Settings};
+
+    use super::*;
+
+    #[test]
+    fn a_round_that_blows_up_ends_at_once_with_its_best_point() {
+        // Unit steps on F(x) = x^3 lead from 3 to -24, and on to 13,800.
+        let cube = FnOperator::new(1, |x, out| out[0] = x[0].powi(3));
+        let (problem, settings) =
+            (Problem::vi(cube, kyfan_sets::Whole::new(1)).unwrap(), Settings::default());
+        let mut run = Run::new(Some(&problem), &settings, std::time::Instant::now());
+        let mut search = Search::new(&run, None, 1, u64::MAX);
+        let best = search.accelerate(&mut run, Kind::Forward, &[3.0], &mut Vec::new(), 0).ok();
+        assert_eq!((best, run.evaluations()), (Some(vec![-24.0]), 3));
     }
 }

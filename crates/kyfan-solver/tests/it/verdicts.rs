@@ -2,10 +2,10 @@
 
 use kyfan_core::{FnOperator, Matrix, Problem, Set, Settings, Status, Tolerance};
 use kyfan_prox::Polyhedron;
-use kyfan_sets::Whole;
+use kyfan_sets::{Simplex, Whole};
 use kyfan_solver::{gap, solve, verify};
 
-use crate::support::{INF, affine, assert_close, orthant};
+use crate::support::{INF, affine, assert_close, orthant, solved};
 
 fn verdict(problem: &Problem, x: &[f64]) -> Status {
     verify(problem, x, &Settings::default()).unwrap().status()
@@ -35,8 +35,8 @@ fn a_point_outside_the_set_fails_however_small_its_forces_are() {
 #[test]
 fn a_violated_row_shows_in_the_relative_residual() {
     let set = Polyhedron::new(Matrix::from_rows(&[[0.0, 1.0, 1.0]]).unwrap(), vec![1.0], vec![1.0]).unwrap();
-    let f = affine(&[[1.0, 0.0, 0.0], [0.0; 3], [0.0; 3]], &[-1.0, 1.0, 1.0]);
-    let checked = verify(&Problem::vi(f, set).unwrap(), &[1.0, 0.5, 0.5001], &Settings::default());
+    let f = affine(&[[1e-7, 0.0, 0.0], [0.0; 3], [0.0; 3]], &[-1e-4, 1.0, 1.0]);
+    let checked = verify(&Problem::vi(f, set).unwrap(), &[1e3, 0.5, 0.5001], &Settings::default());
     let relative = checked.unwrap().assessment().relative_residual().unwrap();
     assert!((1e-5..1e-3).contains(&relative), "{relative}");
 }
@@ -82,6 +82,16 @@ fn a_prohibitive_cost_does_not_excuse_the_other_components() {
 }
 
 #[test]
+fn a_prohibitive_cost_on_a_simplex_does_not_excuse_the_other_shares() {
+    for cost in [1e3, 1e9, 1e12, 1e18] {
+        let f = FnOperator::new(3, move |x, out| out.copy_from_slice(&[x[0] + 1.7, x[1] + 1.3, cost]));
+        let problem = Problem::vi(f, Simplex::new(3, 1.0).unwrap()).unwrap();
+        assert_eq!(verdict(&problem, &[0.3001, 0.6999, 0.0]), Status::Stalled, "{cost}");
+        assert_close(solved(&problem).x(), &[0.3, 0.7, 0.0], 1e-7);
+    }
+}
+
+#[test]
 fn neither_a_wrong_jacobian_nor_a_pole_makes_a_force_look_small() {
     let sets: [fn() -> Box<dyn Set>; 2] = [|| Box::new(orthant(2)), || Box::new(budget(1.0, 9.0))];
     for set in sets {
@@ -99,14 +109,15 @@ fn neither_a_wrong_jacobian_nor_a_pole_makes_a_force_look_small() {
 }
 
 #[test]
-fn the_gap_takes_idle_rows_and_any_units() {
+fn the_gap_takes_idle_rows_far_bounds_and_any_units() {
     let rows = Matrix::from_rows(&[[1.0, 1.0], [0.0, 0.0], [1.0, -1.0], [0.0, 0.0]]).unwrap();
-    for (length, share) in
-        [1e-12, 1e-6, 1.0, 1e6, 1e12].into_iter().flat_map(|l| [0.0, 1e-9, 0.25].map(|s| (l, s)))
+    for (length, share) in [1e-12, 1e-6, 1.0, 1e6, 1e12]
+        .into_iter()
+        .flat_map(|l| [0.0, 1e-30, 1e-15, 1e-9, 0.25].map(|s| (l, s)))
     {
         let set =
             Polyhedron::new(rows.clone(), vec![-INF, -1.0, -INF, 0.0], vec![length, 1.0, INF, 0.0]).unwrap();
-        let set = set.with_bounds(vec![0.0; 2], vec![INF; 2]).unwrap();
+        let set = set.with_bounds(vec![0.0; 2], vec![INF, 1e18]).unwrap();
         let problem = Problem::vi(affine(&[[0.0; 2]; 2], &[-2.0, -1.0]), set).unwrap();
         let found = gap(&problem, &[share * length; 2]).unwrap().unwrap_or(f64::NAN);
         assert!((found / length - (2.0 - 3.0 * share)).abs() < 1e-6, "{found} at {share} of {length}");
