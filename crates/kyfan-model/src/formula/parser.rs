@@ -2,6 +2,7 @@
 
 use std::f64::consts::{LN_2, LN_10};
 use std::ops::Range;
+use std::thread;
 
 use super::lexer::{Lexer, Relation, Token};
 use super::{Mention, Scope};
@@ -10,6 +11,9 @@ use crate::graph::{Function, Id};
 
 /// The deepest nesting of brackets, calls, signs and powers.
 const MAX_DEPTH: usize = 400;
+/// Deeper levels are read on a stack of their own: unoptimised, 400 of them overflow a thread's 2 MB.
+const SHALLOW: usize = 100;
+const DEEP_STACK: usize = 16 << 20;
 /// The most tokens that a formula may have with its definitions written out.
 const MAX_WRITTEN_OUT: u64 = 1_000_000_000;
 
@@ -195,6 +199,24 @@ impl<'s, 'a> Parser<'s, 'a> {
             );
         }
         self.depth += 1;
+        let id = if self.depth == SHALLOW { self.on_deep_stack() } else { self.level() };
+        self.depth -= 1;
+        id
+    }
+
+    fn on_deep_stack(&mut self) -> Result<Id> {
+        let span = self.span.clone();
+        thread::scope(|scope| {
+            match thread::Builder::new().stack_size(DEEP_STACK).spawn_scoped(scope, || self.level()) {
+                Ok(reader) => reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Err(cause) => {
+                    fail(span, format!("no thread could be started to read so deep a formula: {cause}"))
+                }
+            }
+        })
+    }
+
+    fn level(&mut self) -> Result<Id> {
         let start = self.span.start;
         let id = if self.take('-')? {
             let operand = self.signed()?;
@@ -210,7 +232,6 @@ impl<'s, 'a> Parser<'s, 'a> {
                 base
             }
         };
-        self.depth -= 1;
         Ok(id)
     }
 
