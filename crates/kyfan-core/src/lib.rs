@@ -9,7 +9,6 @@ mod constraints;
 mod error;
 mod gauge;
 mod matrix;
-mod old_names;
 mod operator;
 mod oracle;
 mod plain_oracle;
