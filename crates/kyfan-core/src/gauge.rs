@@ -72,7 +72,7 @@ impl Assessment {
     }
 }
 
-/// Measures points against a tolerance, through an oracle. It allocates only when it is made.
+/// Measures points against a tolerance, through an oracle. Its estimates allocate nothing.
 #[derive(Debug)]
 #[doc(hidden)]
 pub struct Gauge {
@@ -194,6 +194,31 @@ impl Gauge {
         found.map_or(0.0, |()| max_norm(&self.image))
     }
 
+    /// The size of `F`. On a set that is no box, it leaves out the variables that a step against `F` does not
+    /// move off zero: a prohibitive cost on an unused share passes no rounding to the others.
+    fn uncarried_force(&mut self, oracle: &mut dyn Oracle, x: &[f64], length: f64) -> f64 {
+        let (whole, problem) = (max_norm(&self.force), oracle.problem());
+        let used = x
+            .iter()
+            .zip(&self.force)
+            .filter(|pair| *pair.0 != 0.0)
+            .fold(0.0, |most, pair| pair.1.abs().max(most));
+        if problem.set().bounds().is_some() || lacks_gradient(problem) || used == 0.0 || whole <= 10.0 * used
+        {
+            return whole;
+        }
+        let (step, mut moved) = (length / whole, vec![0.0; x.len()]);
+        let pushed: Vec<_> = x.iter().zip(&self.force).map(|(x, force)| x - step * force).collect();
+        if oracle.backward(step, &pushed, &mut moved).is_err() {
+            return whole;
+        }
+        moved
+            .iter()
+            .zip(&self.force)
+            .filter(|pair| *pair.0 != 0.0)
+            .fold(used, |most, pair| pair.1.abs().max(most))
+    }
+
     /// Leaves in `image` where a projected step of this length takes `x`.
     fn natural_map(&mut self, oracle: &mut dyn Oracle, step: f64, x: &[f64]) -> Result<()> {
         if lacks_gradient(oracle.problem()) {
@@ -276,7 +301,7 @@ impl Gauge {
                 }
             }
         }
-        let (force, terms) = (max_norm(&self.force), max_norm(&self.scales));
+        let (force, terms) = (self.uncarried_force(oracle, x, length), max_norm(&self.scales));
         let net = Some(net.max(CARRIED_FORCE * force)).filter(|&net| net > 0.0).unwrap_or(terms);
         let is_capped = terms > SCALE_RANGE.1 * net && !lacks_gradient(oracle.problem());
         let net = if is_capped && self.ignores_scale(oracle) { terms } else { net };

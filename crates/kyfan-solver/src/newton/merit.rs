@@ -13,6 +13,7 @@ use crate::run::{Flow, Run};
 use crate::system::Scaled;
 
 const MEMORY: usize = 4;
+const MOST_CLIMBS: usize = 40;
 const MOST_BACKTRACKS: usize = 24;
 /// Iterations without progress before a perturbation, and before a restart.
 const PATIENCE: (usize, usize) = (8, 50);
@@ -60,6 +61,8 @@ struct Block {
     least: f64,
     idle: usize,
     restarts: u64,
+    /// The proximal steps since the last restart that have not lowered the merit.
+    climbs: usize,
     length: f64,
     is_stuck: bool,
 }
@@ -68,6 +71,7 @@ struct Search {
     z: Vec<f64>,
     value: Vec<f64>,
     centre: Vec<f64>,
+    value_at_centre: Vec<f64>,
     labels: Vec<usize>,
     blocks: Vec<Block>,
 }
@@ -80,7 +84,7 @@ pub(crate) fn merit(view: &mut Scaled, run: &mut Run, start: &[f64], effort: Eff
     };
     let (labels, count) = components(&jacobian);
     let blocks = vec![Block { least: f64::INFINITY, ..Block::default() }; count];
-    let mut search = Search { centre: z.clone(), z, value, labels, blocks };
+    let mut search = Search { centre: z.clone(), value_at_centre: value.clone(), z, value, labels, blocks };
     let (mut previous_error, mut fruitless_offers) = (f64::INFINITY, 0);
     let most_iterations = if let Effort::Restarts(restarts) = effort { 300 + 100 * restarts } else { 150 };
     for iteration in 0..most_iterations {
@@ -130,6 +134,9 @@ impl Search {
             (self.merits(view, &self.z, &self.value, false), self.merits(view, &self.z, &self.value, true));
         let settled = 1e-11 * max_norm(&self.z).min(1e3);
         let (mut recentre, mut restart) = (vec![false; plain.len()], vec![false; plain.len()]);
+        let mut uphill = vec![0.0; plain.len()];
+        (0..self.z.len())
+            .for_each(|i| uphill[self.labels[i]] += self.value_at_centre[i] * (self.z[i] - self.centre[i]));
         for (b, block) in self.blocks.iter_mut().enumerate() {
             let is_first = block.least == f64::INFINITY;
             let progressed = plain[b] < 0.9 * block.least || plain[b] <= settled;
@@ -146,11 +153,27 @@ impl Search {
                 && (block.is_stuck
                     || (block.idle > 0
                         && block.idle % PATIENCE.0 == 0
-                        && perturbed[b] > 0.5 * block.merit_at_centre))
+                        && (block.weight == 0.0 || perturbed[b] > 0.5 * block.merit_at_centre)))
             {
                 block.weight = (10.0 * block.weight).clamp(0.1 * plain[b].min(1.0), 1e12);
             } else if block.weight > 0.0 && perturbed[b] <= 0.3 * block.merit_at_centre {
-                block.weight *= if progressed { 0.1 } else { 0.5 };
+                // A move against the force shows a weight too small to make the problem monotone.
+                let is_forward = uphill[b] < 0.0;
+                block.weight *= if progressed {
+                    0.1
+                } else if is_forward {
+                    0.5
+                } else {
+                    8.0
+                };
+                // Following the force over a hill takes a while, and is no reason to restart.
+                if is_forward
+                    && block.idle > PATIENCE.0 + 1
+                    && block.climbs < MOST_CLIMBS
+                    && effort != Effort::Local
+                {
+                    (block.idle, block.climbs) = (PATIENCE.0 + 1, block.climbs + 1);
+                }
             } else if !is_first {
                 recentre[b] = false;
             }
@@ -160,7 +183,9 @@ impl Search {
                 (block.recent, block.merit_at_centre) = ([plain[b]; MEMORY], plain[b]);
             }
         }
-        (0..self.z.len()).filter(|&i| recentre[self.labels[i]]).for_each(|i| self.centre[i] = self.z[i]);
+        for i in (0..self.z.len()).filter(|&i| recentre[self.labels[i]]) {
+            (self.centre[i], self.value_at_centre[i]) = (self.z[i], self.value[i]);
+        }
         if restart.contains(&true) {
             self.restart(view, start, &restart);
         }

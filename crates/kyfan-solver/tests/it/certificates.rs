@@ -144,6 +144,14 @@ fn a_runaway_variable_does_not_hide_the_error_of_another() {
 }
 
 #[test]
+fn a_prohibitive_cost_on_an_unused_share_excuses_no_other() {
+    let f = FnOperator::new(3, |x, out| out.copy_from_slice(&[x[0] + 1.0, x[1] + 1.5, 1e12]));
+    let problem = Problem::vi(f, Simplex::new(3, 1.0).unwrap()).unwrap();
+    assert_eq!(verify(&problem, &[0.5, 0.5, 0.0], &Settings::default()).unwrap().status(), Status::Stalled);
+    assert_close(solved(&problem).x(), &[0.75, 0.25, 0.0], 1e-8);
+}
+
+#[test]
 fn the_gap_is_the_gain_of_the_best_vertex() {
     let at = |set: std::sync::Arc<dyn kyfan_core::Set>| {
         gap(&Problem::vi(pull_to([2.0, 0.0]), set).unwrap(), &[0.5, 0.5]).unwrap()

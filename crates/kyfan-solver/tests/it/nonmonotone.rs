@@ -107,6 +107,21 @@ fn hundreds_of_copies_find_their_ways_from_different_starts() {
 }
 
 #[test]
+fn bratus_problem_past_its_fold_comes_to_rest_on_the_obstacle() {
+    // Without the obstacle there is no solution for a load above 3.52.
+    let bratu: Map = |x| {
+        let (at, load) = (|i: usize| x.get(i).copied().unwrap_or(0.0), 6.0 / ((x.len() + 1) as f64).powi(2));
+        (0..x.len()).map(|i| 2.0 * x[i] - at(i.wrapping_sub(1)) - at(i + 1) - load * x[i].exp()).collect()
+    };
+    let operator = FnOperator::new(200, move |x, out| out.copy_from_slice(&bratu(x)));
+    let found = solved(&Problem::vi(operator, BoxSet::uniform(200, 0.0, 4.0).unwrap()).unwrap());
+    let stepped: Vec<_> =
+        found.x().iter().zip(bratu(found.x())).map(|(x, force)| (x - force).clamp(0.0, 4.0)).collect();
+    assert_close(found.x(), &stepped, 1e-10);
+    assert_eq!(found.x()[100], 4.0);
+}
+
+#[test]
 fn an_entropy_over_a_simplex_gives_the_logit_shares() {
     let costs = [1.0, 3.0, 9.0];
     let operator = FnOperator::new(3, move |x, out| (0..3).for_each(|i| out[i] = costs[i] + x[i].ln()));
