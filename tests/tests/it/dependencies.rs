@@ -3,7 +3,7 @@
 use std::process::Command;
 
 /// Each crate may use only those before it.
-const LAYERS: [&str; 13] = [
+pub(crate) const LAYERS: [&str; 13] = [
     "kyfan-core",
     "kyfan-sets",
     "kyfan-prox",

@@ -8,22 +8,16 @@ use std::collections::BTreeSet;
 
 use source::Source;
 
-const LIBRARIES: [&str; 10] = [
-    "kyfan-core",
-    "kyfan-sets",
-    "kyfan-prox",
-    "kyfan-methods",
-    "kyfan-solver",
-    "kyfan-model",
-    "kyfan-problems",
-    "kyfan-report",
-    "kyfan-lab",
-    "kyfan-io",
-];
+use crate::dependencies::LAYERS;
+
+/// The crates behind the front door.
+fn libraries() -> impl Iterator<Item = &'static str> {
+    LAYERS.into_iter().take_while(|name| *name != "kyfan")
+}
 
 #[test]
 fn the_public_items_are_those_of_the_snapshots() {
-    for name in LIBRARIES.into_iter().chain(["kyfan"]) {
+    for name in libraries().chain(["kyfan"]) {
         let listing = listing::of_module(&Source::read(name), &[]).join("\n");
         insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
             insta::assert_snapshot!(name, listing);
@@ -34,7 +28,7 @@ fn the_public_items_are_those_of_the_snapshots() {
 #[test]
 fn the_front_door_offers_every_documented_item_and_no_hidden_one() {
     let mut documented = BTreeSet::new();
-    for name in LIBRARIES {
+    for name in libraries() {
         let own = Source::read(name).exports(&[]).into_iter().filter(|export| export.path[0] != "kyfan_core");
         documented.extend(own.map(|export| format!("{}::{}", name.replace('-', "_"), export.name)));
     }
