@@ -28,9 +28,10 @@ fn force_at(system: &System, x: &[f64]) -> f64 {
 }
 
 /// If the solution in `run` is suspect, solves again from the origin, down to rounding. The new
-/// point is taken only if it passes too, and is clearly better.
-pub(crate) fn second_look(run: &mut Run, system: &System) {
-    let Some(first) = run.best.take() else { return };
+/// point is taken only if it passes too, and is clearly better. Returns the final status: a rough
+/// point whose second look was cut short is not called solved.
+pub(crate) fn second_look(run: &mut Run, system: &System) -> Status {
+    let Some(first) = run.best.take() else { return Status::Solved };
     let (residual, pull) = (first.assessment.residual(), system.strongest_pull(&first.z));
     let is_strict =
         matches!(run.tolerance(), Tolerance::Relative(share) if share <= Tolerance::default().value());
@@ -50,11 +51,17 @@ pub(crate) fn second_look(run: &mut Run, system: &System) {
         monotone_stages(inner, system, &origin, None, &mut workspace)?;
         if is_worth_persisting { persistent_stages(inner, system, &origin, &mut workspace) } else { Ok(()) }
     };
-    let is_replaced = (is_rough || is_strained)
-        && run.subproblem(SHARP_TOLERANCE, stages).ok().flatten().filter(is_better).is_some_and(|second| {
+    let second = if is_rough || is_strained { run.subproblem(SHARP_TOLERANCE, stages) } else { Ok(None) };
+    let status = match second {
+        Err(Stop::Ended(interruption)) if is_rough => interruption,
+        _ => Status::Solved,
+    };
+    let is_replaced =
+        second.ok().flatten().filter(is_better).is_some_and(|second| {
             matches!(run.offer_pair(system, &second.z), Err(Stop::Ended(Status::Solved)))
         });
     if !is_replaced {
         run.best = Some(first);
     }
+    status
 }

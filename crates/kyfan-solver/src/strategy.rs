@@ -37,14 +37,14 @@ pub(crate) fn search(run: &mut Run, problem: &Problem, is_promising: bool, memor
         memory.workspace.take_if(|workspace| !is_same || !workspace.suits(system));
     }
     let tested = if is_promising { run.offer_point(problem.start()).map(drop) } else { Ok(()) };
-    let outcome = match tested.and_then(|()| run_stages(run, problem, system.as_ref(), memory)) {
+    let mut outcome = match tested.and_then(|()| run_stages(run, problem, system.as_ref(), memory)) {
         Err(Stop::Failed(Error::EmptySet(cause))) => prove_empty(run, problem)
             .and_then(|()| Err(Error::Numerical(format!("a projection failed: {cause}")).into())),
         outcome => outcome,
     };
     if let Some(system) = &system {
         if matches!(outcome, Err(Stop::Ended(Status::Solved))) {
-            second_look(run, system);
+            outcome = Err(Stop::Ended(second_look(run, system)));
         }
         complete(run, problem, system, &outcome)?;
     }
