@@ -73,6 +73,7 @@ pub(crate) fn zero_sum(run: &mut Run, rows: usize, payoffs: &[f64]) -> Flow<Opti
         (factors[row], values[row]) = (-1.0, 0.0);
         add_scaled(&mut values, -length, &factors);
         add_scaled(&mut costs, -cost, &pivot_row);
+        factors.resize(height, 0.0);
         eliminate(tableau, &factors, &pivot_row, &mut lengths);
         std::mem::swap(&mut basic[row], &mut nonbasic[column]);
     }
@@ -97,31 +98,25 @@ fn eliminate(tableau: &mut [f64], factors: &[f64], pivot_row: &[f64], lengths: &
     vectorized(
         #[inline(always)]
         move || {
-            for (block, &[fa, fb, fc, fd]) in
-                tableau.chunks_exact_mut(BLOCK * stride).zip(factors.as_chunks().0)
+            let (pivots, lengths) = (pivot_row.as_chunks::<WIDTH>().0, lengths.as_chunks_mut::<WIDTH>().0);
+            for (block, factors) in
+                tableau.chunks_exact_mut(BLOCK * stride).zip(factors.as_chunks::<BLOCK>().0)
             {
-                let (upper, lower) = block.split_at_mut(2 * stride);
-                let ((a, b), (c, d)) = (upper.split_at_mut(stride), lower.split_at_mut(stride));
-                update([fa, fb, fc, fd], pivot_row, lengths, a, b, c, d);
+                let block = block.as_chunks_mut::<WIDTH>().0;
+                for (c, (&pivot, length)) in pivots.iter().zip(&mut *lengths).enumerate() {
+                    // Working on copies tells the compiler that the rows do not overlap.
+                    let mut sums = *length;
+                    for (r, &factor) in factors.iter().enumerate() {
+                        let mut entries = block[r * pivots.len() + c];
+                        for k in 0..WIDTH {
+                            entries[k] -= factor * pivot[k];
+                            sums[k] += entries[k] * entries[k];
+                        }
+                        block[r * pivots.len() + c] = entries;
+                    }
+                    *length = sums;
+                }
             }
         },
     );
-}
-
-/// Separate arguments tell the compiler that the rows do not overlap.
-#[inline(always)]
-fn update(
-    factors: [f64; BLOCK],
-    pivot_row: &[f64],
-    lengths: &mut [f64],
-    a: &mut [f64],
-    b: &mut [f64],
-    c: &mut [f64],
-    d: &mut [f64],
-) {
-    for (((((pivot, length), a), b), c), d) in pivot_row.iter().zip(lengths).zip(a).zip(b).zip(c).zip(d) {
-        (*a, *b) = (*a - factors[0] * pivot, *b - factors[1] * pivot);
-        (*c, *d) = (*c - factors[2] * pivot, *d - factors[3] * pivot);
-        *length += (*a * *a + *b * *b) + (*c * *c + *d * *d);
-    }
 }
