@@ -11,10 +11,6 @@ use clap::{Parser, Subcommand};
 
 use commands::{check, compare, completions, example, methods, solve, sweep};
 
-/// It reuses freed memory and asks for huge pages. Page faults are otherwise much of a short solve.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Whether the command's answer is "solved", or else the bad input that stopped it.
 type Verdict = Result<bool, Failure>;
 type Failure = Box<dyn std::error::Error>;
