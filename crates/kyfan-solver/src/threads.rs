@@ -19,27 +19,28 @@ pub(crate) struct Threads {
 
 impl Threads {
     pub(crate) fn new(count: usize) -> Self {
-        let count = if count > 1 {
-            count.min(std::thread::available_parallelism().map_or(1, usize::from))
-        } else {
-            1
-        };
         Self { count, pool: Arc::default() }
     }
 
+    /// The threads to use. Asking the system for its cores takes as long as a small solve, so that waits too.
+    fn usable(&self) -> usize {
+        if self.count > 1 { self.pool().map_or(1, ThreadPool::current_num_threads) } else { 1 }
+    }
+
     fn pool(&self) -> Option<&ThreadPool> {
-        self.pool.get_or_init(|| ThreadPoolBuilder::new().num_threads(self.count).build().ok()).as_ref()
+        let count = || self.count.min(std::thread::available_parallelism().map_or(1, usize::from));
+        self.pool.get_or_init(|| ThreadPoolBuilder::new().num_threads(count()).build().ok()).as_ref()
     }
 
     /// How many threads should share a pass over this many entries.
     pub(crate) fn parts(&self, entries: usize) -> usize {
-        self.count.min(entries / LEAST_SHARE).max(1)
+        if entries < 2 * LEAST_SHARE { 1 } else { self.usable().min(entries / LEAST_SHARE) }
     }
 
     /// Runs a faer routine, on all threads if it `is_large`.
     pub(crate) fn factorize<R: Send>(&self, is_large: bool, work: impl FnOnce(Par) -> R + Send) -> R {
         match (is_large && self.count > 1).then(|| self.pool()).flatten() {
-            Some(pool) => pool.install(|| work(Par::rayon(self.count))),
+            Some(pool) => pool.install(|| work(Par::rayon(pool.current_num_threads()))),
             None => work(Par::Seq),
         }
     }
